@@ -1,0 +1,91 @@
+"""Give the chapters' plain Markdown the look of a book.
+
+Chapters use no directives or roles, because notebook front ends show those as raw
+text. They follow the conventions in docs/writing.md, and the transforms here turn
+those into boxes, folds and cross-references.
+"""
+
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from PIL import Image
+from sphinx import addnodes
+from sphinx.application import Sphinx
+from sphinx.transforms import SphinxTransform
+from sphinx_design.shared import create_component
+
+
+class PlainMarkdown(SphinxTransform):
+    """Apply the conventions before Sphinx collects headings and images."""
+
+    default_priority = 50
+
+    def apply(self, **kwargs: Any) -> None:
+        for section in list(self.document.findall(nodes.section)):
+            if section[0].astext() == "Solution":
+                self.fold_solution(section)
+        for quote in list(self.document.findall(nodes.block_quote)):
+            self.box(quote)
+        for link in self.document.findall(addnodes.pending_xref):
+            self.cite(link)
+        for paragraph in self.document.findall(nodes.paragraph):
+            if lead(paragraph) == "Figure.":
+                paragraph["classes"].append("figure-caption")
+        for image in self.document.findall(nodes.image):
+            self.describe(image)
+
+    def fold_solution(self, section: nodes.section) -> None:
+        """Fold everything under a heading "Solution"."""
+        fold = create_component(
+            "dropdown",
+            opened=False,
+            type="dropdown",
+            has_title=True,
+            icon="",
+            chevron=None,
+            container_classes=["solution"],
+            title_classes=[],
+            body_classes=[],
+            children=[nodes.rubric("", "Solution"), *section.children[1:]],
+        )
+        section.replace_self(fold)
+
+    def box(self, quote: nodes.block_quote) -> None:
+        """Box a quotation that opens in bold, with the bold words as its title."""
+        if title := lead(quote[0]):
+            heading = nodes.title(
+                "",
+                "",
+                *quote[0]
+                .pop(quote[0].first_child_matching_class(nodes.strong))
+                .children,
+            )
+            formal = title.split()[0].rstrip(".") in ("Theorem", "Lemma", "Definition")
+            kind = "theorem" if formal else "aside"
+            quote.replace_self(
+                nodes.admonition("", heading, *quote.children, classes=[kind])
+            )
+
+    def cite(self, link: addnodes.pending_xref) -> None:
+        """Point ``references.md#key`` at the entry with that label."""
+        if link["reftarget"].endswith("references") and link.get("reftargetid"):
+            link.attributes.update(refdomain=None, reftarget=link["reftargetid"])
+
+    def describe(self, image: nodes.image) -> None:
+        """Take a figure's alt text from its PNG, where `optk.figures` put it."""
+        if not image.get("alt") and image["uri"].endswith(".png"):
+            path = Path(self.env.relfn2path(image["uri"])[1])
+            with Image.open(path) as picture:
+                image["alt"] = picture.info.get("Description", "")
+
+
+def lead(paragraph: nodes.Element) -> str:
+    """Return the bold words that open a paragraph, if any do."""
+    parts = [part for part in paragraph.children if part.astext()]
+    return parts[0].astext() if parts and isinstance(parts[0], nodes.strong) else ""
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    app.add_transform(PlainMarkdown)
+    return {"parallel_read_safe": True}

@@ -1,0 +1,21 @@
+format: jb-book
+root: chapters/00-start
+parts:
+  - caption: The paper
+    numbered: 1
+    chapters:
+      - file: chapters/01-noise-without-a-fit
+      - file: chapters/02-exact-error
+      - file: chapters/03-two-classics
+      - file: chapters/04-optimal-k
+      - file: chapters/05-roots
+      - file: chapters/06-asymptotics
+      - file: chapters/07-simulation
+      - file: chapters/08-what-to-use
+  - caption: Appendices
+    chapters:
+      - file: chapters/90-proofs
+      - file: chapters/91-paper-checked
+      - file: chapters/notation
+      - file: chapters/api
+      - file: chapters/references

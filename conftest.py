@@ -1,0 +1,17 @@
+"""Settings shared by the doctests and the notebook tests."""
+
+import numpy as np
+import pytest
+
+import optk
+
+
+@pytest.fixture(autouse=True)
+def doctest_names(doctest_namespace):
+    doctest_namespace.update(np=np, optk=optk)
+
+
+def pytest_collectstart(collector):
+    # An explorer's HTML is not stored. Its plain-text readout is, and is compared.
+    if hasattr(collector, "skip_compare"):
+        collector.skip_compare += ("text/html",)

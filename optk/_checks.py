@@ -1,0 +1,107 @@
+"""Turn what callers pass into clean numbers, or say what is wrong with it."""
+
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+#: A float for one series or setting, an array for several.
+Value: TypeAlias = Any
+
+
+def whole_number(value: object, name: str, minimum: int) -> int:
+    """Return `value` as an int that is at least `minimum`."""
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise TypeError(f"{name} must be a whole number, not {value!r}.")
+    if int(value) < minimum:
+        raise ValueError(f"{name} must be at least {minimum}, not {value}.")
+    return int(value)
+
+
+def one_of(value: object, name: str, *options: str) -> None:
+    """Refuse a `value` that is none of the named `options`."""
+    if not isinstance(value, str) or value not in options:
+        listed = ", ".join(map(repr, options))
+        raise ValueError(f"{name} must be one of {listed}, not {value!r}.")
+
+
+def first(name: str, where: NDArray[np.bool_]) -> str:
+    """Name the first flagged entry of an array, as in ``y[3]``."""
+    index = np.unravel_index(np.argmax(where), np.shape(where))
+    return f"{name}[{', '.join(map(str, index))}]" if index else name
+
+
+def real_array(values: ArrayLike, name: str) -> NDArray[Any]:
+    """Return real numbers, with NaN for whatever is masked or marked as missing.
+
+    A plain numeric array comes back as it is, uncopied and in its own dtype, so a
+    memory-mapped file stays on disk.
+    """
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise ValueError(
+            f"The rows of {name} differ in length; pass one series at a time."
+        ) from error
+    if array.dtype.kind in "US" and not isinstance(values, np.ndarray):
+        array = np.asarray(values, dtype=object)  # keeps the numbers among the text
+    if np.ma.is_masked(values):
+        array = np.where(np.ma.getmaskarray(values), np.nan, _widen(array))
+    if array.dtype.kind in "biuf":
+        return array
+    if array.dtype.kind == "c":
+        raise TypeError(
+            f"{name} holds complex values, first at {first(name, array.imag != 0)}; "
+            "pass the real and imaginary parts separately."
+        )
+    if array.dtype.kind not in "OUST":
+        raise TypeError(f"{name} must hold real numbers, not {array.dtype}.")
+    return _from_objects(array, name)
+
+
+def _widen(array: NDArray[Any]) -> NDArray[Any]:
+    """Give an array a dtype that has room for NaN."""
+    return array if array.dtype.kind in "biufc" else array.astype(object)
+
+
+def _from_objects(array: NDArray[Any], name: str) -> Floats:
+    """Convert entry by entry, so that an error can point at the culprit."""
+    result = np.empty(array.shape)
+    for index, item in np.ndenumerate(array):
+        if isinstance(item, Real | Decimal | np.bool_):
+            result[index] = float(item)
+        elif item is None or type(item).__name__ == "NAType":  # pandas.NA
+            result[index] = np.nan
+        else:
+            place = f"{name}[{', '.join(map(str, index))}]" if index else name
+            if isinstance(item, str | bytes):
+                raise TypeError(
+                    f"{place} is the text {str(item)!r}, not a number. Convert it "
+                    "first; pandas.read_csv(..., decimal=',') reads decimal commas."
+                )
+            raise TypeError(
+                f"{place} is a {type(item).__name__}, not a real number; pass an "
+                "array or list of real numbers."
+            )
+    return result
+
+
+def finite_array(values: ArrayLike, name: str) -> Floats:
+    """Return finite float64 numbers."""
+    array = real_array(values, name).astype(np.float64, copy=False)
+    bad = ~np.isfinite(array)
+    if bad.any():
+        raise ValueError(
+            f"{first(name, bad)} is {array[bad][0]}; {name} must be finite, "
+            "with nothing missing."
+        )
+    return array
+
+
+def scalar_or_array(values: ArrayLike) -> Value:
+    """Return a plain float for a single value, and an array otherwise."""
+    array = np.asarray(values, dtype=np.float64)
+    return float(array) if array.ndim == 0 else array

@@ -1,0 +1,189 @@
+"""Monte Carlo study of the estimator (Section 5)."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+from tqdm import tqdm
+
+from optk._checks import Floats, finite_array, one_of, whole_number
+from optk._differences import slide
+from optk._risk import Risk, in_units, setting
+from optk._sequences import weights
+
+Sampler: TypeAlias = Callable[[np.random.Generator, tuple[int, int]], ArrayLike]
+Mapper: TypeAlias = Callable[..., Iterable[Any]]
+
+#: Each has mean 0 and variance 1.
+ERRORS: dict[str, Sampler] = {
+    "normal": lambda rng, size: rng.standard_normal(size),
+    "uniform": lambda rng, size: rng.uniform(-(3**0.5), 3**0.5, size),
+    "laplace": lambda rng, size: rng.laplace(0, 0.5**0.5, size),
+    "exponential": lambda rng, size: rng.standard_exponential(size) - 1,
+    "t6": lambda rng, size: rng.standard_t(6, size) / 1.5**0.5,
+}
+BLOCK = 2**16  # errors drawn at a time
+QUIET_SECONDS = 2.0  # before the progress bar appears
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation(Risk):
+    """What `simulate` returns: the fields of `Risk`, measured, and these.
+
+    Attributes
+    ----------
+    standard_error : Risk
+        The Monte Carlo standard error of each of the four fields.
+    estimates : ndarray or None
+        With ``keep_estimates=True``, each replication's estimate, on the last axis.
+    """
+
+    standard_error: Risk
+    estimates: Floats | None
+
+
+def simulate(
+    g: ArrayLike,
+    sigma: ArrayLike,
+    *,
+    r: int = 3,
+    k: int | None = None,
+    d: ArrayLike | None = None,
+    errors: str | Sampler = "normal",
+    replications: int = 10_000,
+    keep_estimates: bool = False,
+    rng: int | np.random.Generator | None = None,
+    workers: int | Mapper = 1,
+    progress: bool = True,
+) -> Simulation:
+    """Measure the bias, variance and MSE of `estimate` on simulated data.
+
+    All the settings in one call share the same standardised errors, and so do calls
+    with the same integer seed and number of points. Comparisons are therefore
+    paired, and Monte Carlo errors in different settings are not independent.
+
+    Parameters
+    ----------
+    g, sigma, r, k, d
+        As for `risk`.
+    errors : str or callable
+        "normal", "uniform", "laplace", "exponential" or "t6" (Student's t on six
+        degrees of freedom), each scaled to mean 0 and variance 1; or a function
+        ``errors(rng, size)`` that draws from such a distribution.
+    replications : int
+        How many data sets to draw. They are drawn and dropped a block at a time.
+    keep_estimates : bool
+        Also return every estimate, which takes memory in proportion.
+    rng : int or numpy.random.Generator, optional
+        The seed, as in SciPy.
+    workers : int or map-like callable
+        A number of threads (-1 for all cores), or a function such as ``pool.map`` or
+        a Dask client's ``map``. The result does not depend on it.
+    progress : bool
+        Show a progress bar once the run has taken two seconds.
+
+    Returns
+    -------
+    Simulation
+
+    Examples
+    --------
+    >>> g = np.zeros(100)
+    >>> found = optk.simulate(g, 1.0, rng=1)
+    >>> abs(found.mse - optk.risk(g, 1.0).mse) < 3 * found.standard_error.mse
+    True
+    """
+    used = weights(r, k, d)
+    leak, noise = setting(g, sigma, used)
+    total = whole_number(replications, "replications", 2)
+    if not callable(errors):
+        one_of(errors, "errors", *ERRORS)
+    n = leak.shape[-1] + used.size - 1
+
+    # Blocks and their seeds depend on n alone, and are summed in order.
+    rows = max(1, min(1000, BLOCK // n))
+    seed = int(np.random.default_rng(rng).integers(2**63))
+    task = partial(_block, leak, noise, used, errors, seed, rows, total, keep_estimates)
+    blocks = range(0, total, rows)
+    sums: Any = 0.0
+    kept = []
+    with tqdm(
+        total=total, unit="rep", delay=QUIET_SECONDS, disable=not progress
+    ) as bar:
+        for start, (powers, values) in zip(
+            blocks, _run(task, blocks, workers), strict=True
+        ):
+            sums = sums + powers
+            if keep_estimates:
+                kept.append(values)
+            bar.update(min(rows, total - start))
+
+    # The blocks give the random part u of each estimate / sigma^2 = 1 + shift + u.
+    shift = np.mean(leak**2, axis=-1) / noise**2
+    u1, u2, u3, u4 = sums / total
+    variance = u2 - u1**2
+    fourth = u4 - 4 * u1 * u3 + 6 * u1**2 * u2 - 3 * u1**4
+    variance_of_square = (
+        4 * shift**2 * variance + 4 * shift * (u3 - u1 * u2) + u4 - u2**2
+    )
+    spreads = np.maximum([variance, fourth - variance**2, variance_of_square], 0)
+    estimates = None
+    if keep_estimates:
+        estimates = (1 + shift[..., None] + np.concatenate(kept, -1)) * noise[
+            ..., None
+        ] ** 2
+    return Simulation(
+        *in_units(n, noise, shift + u1, variance, (shift + u1) ** 2 + variance),
+        standard_error=Risk(*in_units(n, noise, *np.sqrt(spreads / (total - 1)))),
+        estimates=estimates,
+    )
+
+
+def _block(
+    leak: Floats,
+    sigma: Floats,
+    d: Floats,
+    errors: str | Sampler,
+    seed: int,
+    rows: int,
+    total: int,
+    keep: bool,
+    start: int,
+) -> tuple[Floats, Floats | None]:
+    """Run one block of replications; return four power sums, and the values."""
+    size = (min(rows, total - start), leak.shape[-1] + d.size - 1)
+    draw = errors if callable(errors) else ERRORS[errors]
+    noise = finite_array(draw(np.random.default_rng([seed, start]), size), "errors")
+    if noise.shape != size:
+        raise ValueError(
+            f"errors(rng, size) must return shape {size}, not {noise.shape}."
+        )
+    # Differencing is linear, so the errors are differenced once for all settings:
+    # (leak + sigma e)^2 = leak^2 + 2 sigma leak e + sigma^2 e^2.
+    e = slide(noise, d)
+    cross = np.einsum("...i,bi->...b", leak, e) / e.shape[-1]
+    u = 2 * cross / sigma[..., None] + np.mean(e * e, axis=-1) - 1
+    square = u * u
+    powers = np.array([p.sum(-1) for p in (u, square, square * u, square * square)])
+    return powers, u if keep else None
+
+
+def _run(
+    task: Callable[[int], Any], blocks: range, workers: int | Mapper
+) -> Iterator[Any]:
+    """Yield the blocks' results in order, with a bounded number in flight."""
+    if callable(workers):
+        for first in range(0, len(blocks), 256):
+            for result in workers(task, list(blocks[first : first + 256])):
+                yield result.result() if hasattr(result, "result") else result
+    elif workers == 1:
+        yield from map(task, blocks)
+    else:
+        count = os.cpu_count() if workers == -1 else whole_number(workers, "workers", 1)
+        with ThreadPoolExecutor(count) as pool:
+            yield from _run(task, blocks, pool.map)

@@ -1,0 +1,195 @@
+"""Explorers: figures with controls, defined once and shown anywhere.
+
+The function under `explorer` is run at every position of its controls. The frames
+go out in one display bundle: an ipywidget for JupyterLab, self-contained HTML for
+the site, a still for print, and a line of text for nbval.
+"""
+
+import json
+from collections.abc import Callable, Iterable, Sequence
+from html import escape
+from importlib.resources import files
+from itertools import product
+from math import ceil
+from typing import Any, TypeAlias
+
+import ipywidgets
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.figure import Figure
+
+from optk import _svg
+from optk._panel import Panel, draw, share_limits
+from optk.figures import _caption, _publish
+
+__all__ = ["Control", "Panel", "explorer"]
+
+_Frame: TypeAlias = tuple[Sequence[Panel], str]
+_View: TypeAlias = Callable[..., _Frame]
+_MOST_FRAMES = 600
+
+
+class Control:
+    """A slider over numbers, or a menu of strings.
+
+    Parameters
+    ----------
+    label : str
+        What the control sets, in plain text.
+    values : iterable
+        Its positions, in order.
+    start : optional
+        The position it opens at, which is also the one printed; by default the first.
+    """
+
+    def __init__(self, label: str, values: Iterable[Any], start: Any = None) -> None:
+        self.label, self.values = label, list(values)
+        if len(self.values) < 2:
+            raise ValueError(f"The control {label!r} needs at least two values.")
+        self._menu = isinstance(self.values[0], str)
+        self._texts = [_text(value) for value in self.values]
+        if start is not None and _text(start) not in self._texts:
+            raise ValueError(f"start={start!r} is not among the values of {label!r}.")
+        self._start = 0 if start is None else self._texts.index(_text(start))
+
+
+def explorer(
+    caption: str, /, *, alt: str, **controls: Control
+) -> Callable[[_View], _View]:
+    """Decorate a function to display it as a figure with controls.
+
+    The function takes one keyword for each `Control`, and returns a list of `Panel`
+    objects and a sentence that reads the result out. `caption` and `alt` are as for
+    `optk.figures.show`. An error at any position of the controls is raised at once.
+    """
+    knobs = list(controls.values())
+    shape = [len(knob.values) for knob in knobs]
+    if not knobs or np.prod(shape) > _MOST_FRAMES:
+        raise ValueError(
+            f"An explorer needs controls with at most {_MOST_FRAMES} positions in all, "
+            f"but these have {shape}. Give them fewer values."
+        )
+
+    def display(view: _View) -> _View:
+        frames = [
+            view(**dict(zip(controls, values, strict=True)))
+            for values in product(*(knob.values for knob in knobs))
+        ]
+        for same_place in zip(*(panels for panels, _ in frames), strict=True):
+            share_limits(list(same_place))
+        drawn = [
+            ([piece for panel in panels for piece in _svg.pieces(panel)], readout)
+            for panels, readout in frames
+        ]
+        start = int(np.ravel_multi_index([knob._start for knob in knobs], shape))
+        setting = ", ".join(
+            f"{knob.label}: {knob._texts[knob._start]}" for knob in knobs
+        )
+        panels, readout = frames[start]
+        widget = _widget(knobs, drawn, alt)
+        _publish(
+            _still(panels, f"{setting}. {readout}"),
+            alt,
+            {
+                "application/vnd.jupyter.widget-view+json": widget.get_view_spec(),
+                "text/html": _page(knobs, drawn, start, alt),
+                "text/plain": f"{setting}. {readout}",
+            },
+        )
+        _caption(caption)
+        return view
+
+    return display
+
+
+def _text(value: Any) -> str:
+    return (
+        value if isinstance(value, str) else f"{value:g}".replace("-", "\N{MINUS SIGN}")
+    )
+
+
+def _asset(name: str) -> str:
+    return (files("optk") / "assets" / name).read_text(encoding="utf-8")
+
+
+def _picture(pieces: list[str], readout: str, alt: str) -> str:
+    return (
+        f'<div class="optk-panels" role="img" aria-label="{escape(alt)}">'
+        f"{''.join(pieces)}</div>"
+        f'<p class="optk-readout" aria-live="polite">{escape(readout)}</p>'
+    )
+
+
+def _widget(knobs: list[Control], drawn: list[tuple[list[str], str]], alt: str) -> Any:
+    """Build the live form."""
+    inputs = [
+        (ipywidgets.Dropdown if knob._menu else ipywidgets.SelectionSlider)(
+            options=knob._texts,
+            index=knob._start,
+            description=knob.label,
+            style={"description_width": "initial"},
+            layout={"width": "min(100%, 28em)"},
+        )
+        for knob in knobs
+    ]
+    picture = ipywidgets.HTML()
+
+    def update(_change: object = None) -> None:
+        shape = [len(knob.values) for knob in knobs]
+        pieces, readout = drawn[np.ravel_multi_index([i.index for i in inputs], shape)]
+        picture.value = (
+            f'<div class="optk-explorer">{_picture(pieces, readout, alt)}</div>'
+        )
+
+    for each in inputs:
+        each.observe(update, "index")
+    update()
+    css = ipywidgets.HTML(f"<style>{_asset('explorer.css')}</style>")
+    return ipywidgets.VBox([*inputs, picture, css])
+
+
+def _page(
+    knobs: list[Control], drawn: list[tuple[list[str], str]], start: int, alt: str
+) -> str:
+    """Build the form that needs no kernel. Its script only swaps stored frames."""
+    pool: dict[str, int] = {}
+    frames = [
+        [[pool.setdefault(piece, len(pool)) for piece in pieces], readout]
+        for pieces, readout in drawn
+    ]
+    data = {"pool": list(pool), "frames": frames, "texts": [k._texts for k in knobs]}
+    stored = json.dumps(data, separators=(",", ":"), ensure_ascii=False)
+    stored = stored.replace("</", "<\\/")
+    inputs = ""
+    for knob in knobs:
+        label, shown = escape(knob.label), escape(knob._texts[knob._start])
+        if knob._menu:
+            options = "".join(
+                f'<option value="{i}"{" selected" * (i == knob._start)}>{escape(text)}</option>'
+                for i, text in enumerate(knob._texts)
+            )
+            field = f'<select aria-label="{label}">{options}</select>'
+        else:
+            field = (
+                f'<input type="range" aria-label="{label}" min="0" '
+                f'max="{len(knob.values) - 1}" value="{knob._start}"><b>{shown}</b>'
+            )
+        inputs += f"<label><span>{label}</span>{field}</label>"
+    return (
+        f'<div class="optk-explorer"><style>{_asset("explorer.css")}</style>'
+        f'<div class="optk-controls">{inputs}</div>{_picture(*drawn[start], alt)}'
+        f'<script type="application/json">{stored}</script>'
+        f"<script>{_asset('explorer.js')}</script></div>"
+    )
+
+
+def _still(panels: Sequence[Panel], note: str) -> Figure:
+    """Build the form for print."""
+    columns = min(2, len(panels))
+    rows = ceil(len(panels) / columns)
+    height = 3.9 if any(panel.square for panel in panels) else 3.1
+    figure = plt.figure(figsize=(7.2, height * rows + 0.5))
+    for place, panel in enumerate(panels, 1):
+        draw(panel, figure.add_subplot(rows, columns, place))
+    figure.supxlabel(note, fontsize=9, wrap=True)
+    return figure
