@@ -49,7 +49,7 @@ def real_array(values: ArrayLike, name: str) -> NDArray[Any]:
     if array.dtype.kind in "US" and not isinstance(values, np.ndarray):
         array = np.asarray(values, dtype=object)  # keeps the numbers among the text
     if np.ma.is_masked(values):
-        array = np.where(np.ma.getmaskarray(values), np.nan, _widen(array))
+        array = np.where(np.ma.asarray(values).mask, np.nan, _widen(array))
     if array.dtype.kind in "biuf":
         return array
     if array.dtype.kind == "c":

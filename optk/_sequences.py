@@ -50,7 +50,7 @@ def weights(r: object, k: object, d: ArrayLike | None) -> Floats:
             "which is more than rounding explains. Check their signs and digits."
         )
     scaled -= scaled.mean()
-    return scaled / float(np.linalg.norm(scaled))
+    return np.asarray(scaled / np.linalg.norm(scaled))
 
 
 def sequence(r: int, k: int) -> Floats:
@@ -112,7 +112,8 @@ def equivalent_sequences(r: int, k: int) -> Floats:
     for powers in product((1, -1), repeat=len(upper)):
         chosen = [z**power for z, power in zip(upper, powers, strict=True)]
         chosen += [z.conjugate() for z in chosen if z.imag != 0]
-        rows.append(_tidy(polynomial.polyfromroots([1.0] * (k + 1) + chosen).real))
+        roots = np.append(np.ones(k + 1), chosen)
+        rows.append(_tidy(np.asarray(polynomial.polyfromroots(roots).real, float)))
     return np.array([_sequence(r, k), *rows[1:]])
 
 

@@ -143,8 +143,8 @@ def _mark(mark: Mark, x: Floats, y: Floats, base: Floats) -> str:
     if mark.marker in ("o", "s"):  # a stroke of no length, with its two caps
         cap = "round" if mark.marker == "o" else "square"
         paths.append(
-            f'stroke-width="{POINT * (mark.markersize + 1):.0f}" stroke-linecap="{cap}" '
-            f'd="{_steps(x, y, "m", "h0")}"'
+            f'stroke-width="{POINT * (mark.markersize + 1):.0f}" stroke-linecap="{cap}"'
+            f' d="{_steps(x, y, "m", "h0")}"'
         )
     elif mark.marker:
         half = round(POINT * mark.markersize / 2)

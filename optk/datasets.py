@@ -123,5 +123,8 @@ def co2() -> Dataset:
     Public domain. Measured by C. D. Keeling and T. P. Whorf. `x` holds dates, and
     `y` is NaN in the weeks with no reading.
     """
-    source = "C. D. Keeling and T. P. Whorf (2004), Carbon Dioxide Information Analysis Center"
+    source = (
+        "C. D. Keeling and T. P. Whorf (2004), Carbon Dioxide Information Analysis"
+        " Center"
+    )
     return Dataset(*_read("co2", "datetime64[D]"), "date", "CO₂ (ppm)", source)

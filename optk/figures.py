@@ -61,7 +61,9 @@ mpl.rcParams.update(
     {
         "figure.figsize": (7.2, 3.4),
         "figure.constrained_layout.use": True,
+        "figure.constrained_layout.wspace": 0.05,
         "figure.facecolor": "white",
+        "axes.formatter.min_exponent": 4,
         "font.size": 10,
         "text.color": COLOURS["ink"],
         "axes.titlesize": 10,

@@ -165,8 +165,8 @@ def _page(
         label, shown = escape(knob.label), escape(knob._texts[knob._start])
         if knob._menu:
             options = "".join(
-                f'<option value="{i}"{" selected" * (i == knob._start)}>{escape(text)}</option>'
-                for i, text in enumerate(knob._texts)
+                f'<option value="{i}"{" selected" * (i == knob._start)}>{text}</option>'
+                for i, text in enumerate(map(escape, knob._texts))
             )
             field = f'<select aria-label="{label}">{options}</select>'
         else:

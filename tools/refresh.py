@@ -44,6 +44,7 @@ def refresh(path: Path) -> None:
 
 
 if __name__ == "__main__":
-    for chapter in map(Path, sys.argv[1:] or sorted(CHAPTERS.glob("*.ipynb"))):
+    named = [Path(name) for name in sys.argv[1:]]
+    for chapter in named or sorted(CHAPTERS.glob("*.ipynb")):
         print(chapter.name, flush=True)
         refresh(chapter)

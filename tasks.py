@@ -1,0 +1,100 @@
+"""The project's commands. Run ``python tasks.py --help`` to list them.
+
+This file uses only the standard library. Every command first makes sure that
+``.venv`` holds the versions in requirements.txt.
+"""
+
+from __future__ import annotations
+
+import argparse
+import hashlib
+import os
+import subprocess
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
+SITE = ROOT / "_build" / "html"
+
+
+def run(module: str, *arguments: str | Path) -> None:
+    """Run a module in the project's environment, and stop if it fails."""
+    environment = os.environ | {
+        "PATH": f"{SCRIPTS}{os.pathsep}{os.environ.get('PATH', '')}",
+        "PYTHONUTF8": "1",
+    }
+    # The book's matrices are small, and extra threads only get in each other's way.
+    environment.setdefault("OPENBLAS_NUM_THREADS", "1")
+    command = [str(PYTHON), "-m", module, *map(str, arguments)]
+    if status := subprocess.call(command, cwd=ROOT, env=environment):
+        sys.exit(f"Failed with status {status}: python {' '.join(command[1:])}")
+
+
+def install() -> None:
+    """Create or update .venv, unless it already matches the project's files."""
+    stamp = VENV / "optk-installed"
+    inputs = [
+        (ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml")
+    ]
+    wanted = hashlib.sha256(b"".join([*inputs, os.fsencode(ROOT)])).hexdigest()
+    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
+        return
+    print("Installing into .venv; the first time takes a minute or two.", flush=True)
+    if subprocess.call([sys.executable, "-m", "venv", str(VENV)]):
+        sys.exit("Could not create .venv. On Debian or Ubuntu, install python3-venv.")
+    run("pip", "install", "--quiet", "-r", "requirements.txt")
+    run("pip", "install", "--quiet", "--no-deps", "--no-build-isolation", "-e", ".")
+    stamp.write_text(wanted)
+
+
+def book(arguments: list[str]) -> None:
+    """Run every chapter and build the site."""
+    run("tools.build", "html", *arguments)
+    print(f"Open {(SITE / 'index.html').as_uri()}")
+
+
+def test(arguments: list[str]) -> None:
+    """Run lint, type checks, unit tests and every notebook (arguments go to pytest)."""
+    run("ruff", "check", ".")
+    run("ruff", "format", "--check", ".")
+    run("mypy")
+    run("pytest", "-n", "2", "--dist", "loadscope", *arguments)
+
+
+def lab(arguments: list[str]) -> None:
+    """Open the chapters in JupyterLab."""
+    run("jupyterlab", "chapters", *arguments)
+
+
+def refresh(arguments: list[str]) -> None:
+    """Run the named notebooks, or all, and store their outputs."""
+    run("tools.refresh", *(Path(name).resolve() for name in arguments))
+
+
+COMMANDS: list[Callable[[list[str]], None]] = [book, test, lab, refresh]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python tasks.py")
+    choices = parser.add_subparsers(metavar="COMMAND", required=True)
+    for command in COMMANDS:
+        choice = choices.add_parser(
+            command.__name__, help=command.__doc__, description=command.__doc__
+        )
+        choice.set_defaults(command=command)
+    options, arguments = parser.parse_known_args()
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit(f"optk needs Python 3.11 or later; this is {sys.version.split()[0]}.")
+    install()
+    try:
+        options.command(arguments)
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+if __name__ == "__main__":
+    main()

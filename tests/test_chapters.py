@@ -1,0 +1,90 @@
+"""What nbval cannot see: that each notebook is listed, executed and complete."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+import yaml
+
+ROOT = Path(__file__).parent.parent
+NOTEBOOKS = sorted((ROOT / "chapters").glob("*.ipynb"))
+CHAPTERS = [path for path in NOTEBOOKS if 0 < int(path.name[:2]) < 90]
+
+
+def cells(path, kind=None):
+    return [c for c in nbformat.read(path, 4).cells if kind in (None, c.cell_type)]
+
+
+def test_the_contents_list_every_page():
+    toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
+    listed = [toc["root"]] + [
+        page["file"] for part in toc["parts"] for page in part["chapters"]
+    ]
+    pages = [*NOTEBOOKS, *(ROOT / "chapters").glob("*.md")]
+    assert sorted(listed) == sorted(f"chapters/{page.stem}" for page in pages)
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_is_executed_in_order_and_strictly_compared(path):
+    code = cells(path, "code")
+    counts = [cell.execution_count for cell in code]
+    assert counts == list(range(1, len(code) + 1)), "run: python tasks.py refresh"
+    assert nbformat.read(path, 4).metadata.kernelspec.name == "python3"
+    for cell in code:
+        assert "nbval" not in (cell.source + str(cell.metadata)).lower()
+        for output in cell.outputs:
+            assert output.output_type != "error" and output.get("name") != "stderr"
+        if any("image/png" in output.get("data", {}) for output in cell.outputs):
+            assert "assert " in cell.source, (
+                f"assert this figure's claim:\n{cell.source}"
+            )
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_uses_only_markup_that_jupyterlab_renders(path):
+    for cell in cells(path, "markdown"):
+        assert not re.search(r"^(```|:::)\{|\{[a-z:]+\}`|^\(.*\)=$", cell.source, re.M)
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_has_an_explorer_and_three_folded_executed_solutions(path):
+    every = cells(path)
+    assert any("@explorer(" in cell.source for cell in every)
+    solutions = [i for i, cell in enumerate(every) if "#### Solution" in cell.source]
+    exercises = [cell for cell in every if "### Exercise " in cell.source]
+    assert len(solutions) == len(exercises) >= 3
+    for i in solutions:
+        assert every[i].metadata.get("jp-MarkdownHeadingCollapsed")
+        assert every[i + 1].cell_type == "code" and "assert " in every[i + 1].source
+
+
+def test_dividing_by_n_fails_the_notebooks(tmp_path):
+    shutil.copytree(ROOT / "optk", tmp_path / "optk")
+    shutil.copy(ROOT / "chapters" / "00-start.ipynb", tmp_path)
+    shutil.copy(ROOT / "conftest.py", tmp_path)
+    source = tmp_path / "optk" / "_estimator.py"
+    right = "np.mean(slide(data - data[..., :1], used, lag) ** 2, axis=-1)"
+    wrong = (
+        "np.sum(slide(data - data[..., :1], used, lag) ** 2, axis=-1) / data.shape[-1]"
+    )
+    text = source.read_text(encoding="utf-8")
+    assert text.count(right) == 1
+    source.write_text(text.replace(right, wrong), encoding="utf-8")
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "--nbval",
+        "--nbval-current-env",
+        "00-start.ipynb",
+    ]
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    result = subprocess.run(
+        command, cwd=tmp_path, env=environment, capture_output=True, text=True
+    )
+    assert result.returncode == 1 and "Cell outputs differ" in result.stdout

@@ -1,0 +1,28 @@
+"""Values from running other packages on the data sets that optk ships."""
+
+import pytest
+
+import optk
+from optk.datasets import gauss1, nile
+
+
+@pytest.mark.parametrize(
+    "data, options, field, value, tolerance",
+    [
+        # VarED 1.0, sm and allantools agree
+        (nile, {"r": 1}, "variance", 13998.767676767677, 1e-12),
+        # dbacf 0.2.8, VarED and sm agree
+        (nile, {"r": 2, "k": 1}, "variance", 13206.357142857143, 1e-12),
+        # VarED: vardif(x, y, 'ord', 4, 1)
+        (nile, {"r": 4, "k": 3}, "variance", 12818.855357142855, 1e-12),
+        # VarED: vardif(x, y, 'opt', 2, 1), whose weights have six decimals
+        (nile, {"r": 2, "k": 0}, "variance", 15532.615, 1e-6),
+        # PyAstronomy 0.25: BSEqSamp().betaSigma(y, 1, 2)
+        (nile, {"r": 2, "k": 1, "lag": 2}, "std", 125.79350915068888, 1e-12),
+        # PyAstronomy: BSEqSamp().betaSigma(y, 2, 1)
+        (gauss1, {"r": 3, "k": 2}, "std", 2.4022191283867396, 1e-12),
+    ],
+)
+def test_even_spacing(data, options, field, value, tolerance):
+    found = getattr(optk.estimate(data().y, **options), field)
+    assert found == pytest.approx(value, rel=tolerance)
