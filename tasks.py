@@ -21,7 +21,7 @@ PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
 SITE = ROOT / "_build" / "html"
 
 
-def run(module: str, *arguments: str | Path) -> None:
+def run(module: str, *arguments: str | Path, folder: Path = ROOT) -> None:
     """Run a module in the project's environment, and stop if it fails."""
     environment = os.environ | {
         "PATH": f"{SCRIPTS}{os.pathsep}{os.environ.get('PATH', '')}",
@@ -30,7 +30,7 @@ def run(module: str, *arguments: str | Path) -> None:
     # The book's matrices are small, and extra threads only get in each other's way.
     environment.setdefault("OPENBLAS_NUM_THREADS", "1")
     command = [str(PYTHON), "-m", module, *map(str, arguments)]
-    if status := subprocess.call(command, cwd=ROOT, env=environment):
+    if status := subprocess.call(command, cwd=folder, env=environment):
         sys.exit(f"Failed with status {status}: python {' '.join(command[1:])}")
 
 
@@ -57,6 +57,12 @@ def book(arguments: list[str]) -> None:
     print(f"Open {(SITE / 'index.html').as_uri()}")
 
 
+def pdf(arguments: list[str]) -> None:
+    """Build the whole book as one PDF, and link it from the site."""
+    run("tools.build", "pdf", *arguments)
+    print(f"Wrote {SITE.parent / 'noise-without-a-fit.pdf'}")
+
+
 def test(arguments: list[str]) -> None:
     """Run lint, type checks, unit tests and every notebook (arguments go to pytest)."""
     run("ruff", "check", ".")
@@ -67,7 +73,12 @@ def test(arguments: list[str]) -> None:
 
 def lab(arguments: list[str]) -> None:
     """Open the chapters in JupyterLab."""
-    run("jupyterlab", "chapters", *arguments)
+    offline = [
+        "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+    ]
+    run("jupyterlab", *offline, *arguments, folder=ROOT / "chapters")
 
 
 def refresh(arguments: list[str]) -> None:
@@ -75,7 +86,7 @@ def refresh(arguments: list[str]) -> None:
     run("tools.refresh", *(Path(name).resolve() for name in arguments))
 
 
-COMMANDS: list[Callable[[list[str]], None]] = [book, test, lab, refresh]
+COMMANDS: list[Callable[[list[str]], None]] = [book, pdf, test, lab, refresh]
 
 
 def main() -> None:

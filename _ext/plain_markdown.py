@@ -34,6 +34,14 @@ class PlainMarkdown(SphinxTransform):
                 paragraph["classes"].append("figure-caption")
         for image in self.document.findall(nodes.image):
             self.describe(image)
+        for equation in self.document.findall(nodes.math_block):
+            # Sphinx would wrap it in `split`, which allows no \tag.
+            body = equation.astext().strip()
+            equation.replace(
+                equation[0],
+                nodes.Text(f"\\begin{{equation*}}\n{body}\n\\end{{equation*}}"),
+            )
+            equation["nowrap"] = True
 
     def fold_solution(self, section: nodes.section) -> None:
         """Fold everything under a heading "Solution"."""

@@ -54,6 +54,11 @@ def setting(g: ArrayLike, sigma: ArrayLike, d: Floats) -> tuple[Floats, Floats]:
             f"g must hold the mean's values at {d.size} or more points along its "
             f"last axis, but its shape is {mean.shape}."
         )
+    if mean.ndim == 1 and noise.shape == mean.shape:
+        raise ValueError(
+            "sigma has one value for each point, but the noise must have one size. "
+            "To score several noise levels on this curve, pass sigma[:, None]."
+        )
     try:
         np.broadcast_shapes(mean.shape[:-1], noise.shape)
     except ValueError:
@@ -161,8 +166,8 @@ def asymptotic_risk(
     size, noise = finite_array(n, "n"), _noise_level(sigma)
     J = finite_array(roughness, "roughness")
     _check_moments(0.0, kurtosis)
-    if np.any(size <= r) or np.any(size % 1):
-        raise ValueError(f"n must be a whole number above r={r}.")
+    if (bad := size[(size <= r) | (size % 1 != 0)]).size:
+        raise ValueError(f"n must be a whole number above r={r}, not {bad[0]:g}.")
     if np.any(J < 0):
         raise ValueError(
             "roughness is the integral of a square; it cannot be negative."
@@ -182,6 +187,8 @@ def _noise_level(sigma: ArrayLike) -> Floats:
 
 
 def _check_moments(skewness: float, kurtosis: float) -> None:
+    if np.ndim(skewness) or np.ndim(kurtosis):
+        raise TypeError("skewness and kurtosis must each be a single number.")
     least = 1 + finite_array(skewness, "skewness") ** 2
     if np.any(finite_array(kurtosis, "kurtosis") < least - 1e-12):
         raise ValueError(

@@ -38,7 +38,8 @@ class Simulation(Risk):
     Attributes
     ----------
     standard_error : Risk
-        The Monte Carlo standard error of each of the four fields.
+        The Monte Carlo standard error of each of the four fields. Except for the
+        bias, these need errors with eight moments, and are only rough for "t6".
     estimates : ndarray or None
         With ``keep_estimates=True``, each replication's estimate, on the last axis.
     """
@@ -101,6 +102,11 @@ def simulate(
     used = weights(r, k, d)
     leak, noise = setting(g, sigma, used)
     total = whole_number(replications, "replications", 2)
+    if hasattr(getattr(errors, "__self__", errors), "rvs"):
+        raise TypeError(
+            "Wrap a SciPy distribution as errors=lambda rng, size: "
+            "distribution.rvs(size=size, random_state=rng)."
+        )
     if not callable(errors):
         one_of(errors, "errors", *ERRORS)
     n = leak.shape[-1] + used.size - 1
@@ -163,6 +169,8 @@ def _block(
         raise ValueError(
             f"errors(rng, size) must return shape {size}, not {noise.shape}."
         )
+    if start == 0 and callable(errors):
+        _check_standardised(noise)
     # Differencing is linear, so the errors are differenced once for all settings:
     # (leak + sigma e)^2 = leak^2 + 2 sigma leak e + sigma^2 e^2.
     e = slide(noise, d)
@@ -171,6 +179,18 @@ def _block(
     square = u * u
     powers = np.array([p.sum(-1) for p in (u, square, square * u, square * square)])
     return powers, u if keep else None
+
+
+def _check_standardised(noise: Floats) -> None:
+    """Refuse errors whose mean or variance is wrong beyond all doubt."""
+    mean, square = noise.mean(), np.mean(noise**2)
+    slack = 0.1 + 8 * max(1.0, np.std(noise**2)) / np.sqrt(noise.size)
+    if abs(mean) > slack or abs(square - 1) > slack:
+        raise ValueError(
+            "errors(rng, size) must draw with mean 0 and variance 1, but gave mean"
+            f" {mean:.2g} and variance {noise.var():.2g}. Rescale it; sigma sets the"
+            " size."
+        )
 
 
 def _run(

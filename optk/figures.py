@@ -62,6 +62,7 @@ mpl.rcParams.update(
         "figure.figsize": (7.2, 3.4),
         "figure.constrained_layout.use": True,
         "figure.constrained_layout.wspace": 0.05,
+        "figure.constrained_layout.w_pad": 0.08,
         "figure.facecolor": "white",
         "axes.formatter.min_exponent": 4,
         "font.size": 10,

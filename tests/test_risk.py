@@ -76,6 +76,7 @@ def test_theorem_3_is_the_limit_of_equation_6(r, k):
         (lambda: optk.risk(np.ones(9), 1, kurtosis=0), "excess"),
         (lambda: optk.risk(np.ones((2, 9)), [1, 2, 3]), "one sigma a curve"),
         (lambda: optk.asymptotic_risk(3, 1, 1), "above r=3"),
+        (lambda: optk.risk(np.ones(9), np.ones(9)), "each point"),
         (lambda: optk.asymptotic_risk(30, 1, -1), "cannot be negative"),
     ],
 )

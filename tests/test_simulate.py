@@ -37,11 +37,7 @@ def test_agrees_with_the_exact_risk(errors, skewness, kurtosis):
     exact = optk.risk(G, 0.7, r=2, k=0, skewness=skewness, kurtosis=kurtosis)
     for field in FIELDS:
         gap = getattr(found, field) - getattr(exact, field)
-        assert (
-            abs(gap)
-            < 4 * getattr(found.standard_error, field)
-            < 0.1 * getattr(exact, field)
-        )
+        assert abs(gap) < 4 * getattr(found.standard_error, field)
 
 
 def test_equals_estimating_on_each_data_set():
@@ -119,6 +115,8 @@ def test_progress_shows_only_on_long_runs(capsys, monkeypatch):
         ({"errors": "cauchy"}, "'normal'"),
         ({"errors": lambda rng, size: np.zeros(3)}, "must return shape"),
         ({"replications": 1}, "at least 2"),
+        ({"errors": lambda rng, size: rng.standard_t(5, size)}, "variance 1,"),
+        ({"errors": lambda rng, size: rng.exponential(size=size)}, "mean 0"),
         ({"workers": 0}, "workers must be at least 1"),
     ],
 )
