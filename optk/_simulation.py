@@ -184,7 +184,7 @@ def _block(
 def _check_standardised(noise: Floats) -> None:
     """Refuse errors whose mean or variance is wrong beyond all doubt."""
     mean, square = noise.mean(), np.mean(noise**2)
-    slack = 0.1 + 8 * max(1.0, np.std(noise**2)) / np.sqrt(noise.size)
+    slack = 0.1 + 8 * max(1.0, float(np.std(noise**2))) / np.sqrt(noise.size)
     if abs(mean) > slack or abs(square - 1) > slack:
         raise ValueError(
             "errors(rng, size) must draw with mean 0 and variance 1, but gave mean"

@@ -49,6 +49,7 @@ def test_is_executed_in_order_and_strictly_compared(path):
 def test_uses_only_markup_that_jupyterlab_renders(path):
     for cell in cells(path, "markdown"):
         assert not re.search(r"^(```|:::)\{|\{[a-z:]+\}`|^\(.*\)=$", cell.source, re.M)
+        assert "> $$\n" not in cell.source, "put a quoted equation on one line"
 
 
 @pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
@@ -58,9 +59,12 @@ def test_has_an_explorer_and_three_folded_executed_solutions(path):
     solutions = [i for i, cell in enumerate(every) if "#### Solution" in cell.source]
     exercises = [cell for cell in every if "### Exercise " in cell.source]
     assert len(solutions) == len(exercises) >= 3
+    assert every[-1].source.startswith("## "), "Run All would unfold the last solution"
     for i in solutions:
+        # JupyterLab folds the cells after a heading, not the rest of its own cell.
+        assert every[i].source == "#### Solution"
         assert every[i].metadata.get("jp-MarkdownHeadingCollapsed")
-        assert every[i + 1].cell_type == "code" and "assert " in every[i + 1].source
+        assert every[i + 2].cell_type == "code" and "assert " in every[i + 2].source
 
 
 def test_dividing_by_n_fails_the_notebooks(tmp_path):

@@ -53,23 +53,23 @@ def lab(browser, tmp_path):
 
 
 def test_a_chapter_reads_cleanly_and_its_slider_is_live(page, lab):
-    page.set_viewport_size(
-        {"width": 1200, "height": 14000}
-    )  # Lab draws only what is in view
+    # Lab draws only what is in view.
+    page.set_viewport_size({"width": 1200, "height": 14000})
     page.set_default_timeout(90_000)
     page.goto(lab)
     page.get_by_text("| Idle").wait_for()
     page.get_by_role("heading", name="Exercise 3").wait_for()
-    expect(page.get_by_text("Each step is")).to_be_hidden()  # the first solution
+    solution = page.locator("p", has_text="Each step is")
+    expect(solution).to_be_hidden()
     expect(
         page.locator(".jp-MarkdownOutput blockquote mjx-container").first
     ).to_be_visible(timeout=30_000)
     assert page.locator("mjx-merror").count() == 0
 
     page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    page.locator(".lm-Menu-item[data-command='runmenu:run-all']").click()
     readout = page.locator(".jupyter-widgets .optk-readout")
     before = readout.inner_text()
     page.locator(".noUi-handle").press("ArrowRight")
     expect(readout).not_to_have_text(before, timeout=30_000)
-    expect(page.get_by_text("Each step is")).to_be_hidden()
+    expect(solution).to_be_hidden()

@@ -156,7 +156,9 @@ def test_page_works_on_a_phone(page, address, source):
 
 def serious_findings(page, exclude="#nothing"):
     context = {"include": ["article.bd-article"], "exclude": [exclude]}
-    found = Axe().run(page, context=context).response["violations"]
+    # Preloading resolves the theme's CSS imports against the wrong folder.
+    options = {"preload": False, "resultTypes": ["violations"]}
+    found = Axe().run(page, context=context, options=options).response["violations"]
     return [
         (one["id"], one["nodes"][0]["html"][:200], one["nodes"][0]["failureSummary"])
         for one in found
