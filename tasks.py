@@ -86,7 +86,14 @@ def refresh(arguments: list[str]) -> None:
     run("tools.refresh", *(Path(name).resolve() for name in arguments))
 
 
-COMMANDS: list[Callable[[list[str]], None]] = [book, pdf, test, lab, refresh]
+def bench(arguments: list[str]) -> None:
+    """Measure the estimator's speed and memory against NumPy and PyAstronomy."""
+    peer = ["-r", "benchmarks/requirements.txt", "-c", "requirements.txt"]
+    run("pip", "install", "--quiet", *peer)
+    run("benchmarks.speed", *arguments)
+
+
+COMMANDS: list[Callable[[list[str]], None]] = [book, pdf, test, lab, refresh, bench]
 
 
 def main() -> None:

@@ -5,7 +5,8 @@ in nonparametric regression* (arXiv:2211.15087). Start with `estimate`.
 """
 
 from optk import datasets
-from optk._estimator import Estimate, estimate
+from optk._estimator import estimate
+from optk._result import Estimate
 from optk._risk import Risk, asymptotic_risk, risk
 from optk._sequences import (
     autocorrelations,

@@ -34,6 +34,20 @@ def first(name: str, where: NDArray[np.bool_]) -> str:
     return f"{name}[{', '.join(map(str, index))}]" if index else name
 
 
+def masked(values: object) -> NDArray[np.bool_]:
+    """Return a masked array's mask, and a single False for anything else."""
+    return np.asarray(values.mask if isinstance(values, np.ma.MaskedArray) else False)
+
+
+def gather_masks(values: ArrayLike) -> ArrayLike:
+    """Join a list of masked arrays into one, since NumPy would drop their masks."""
+    if isinstance(values, list | tuple) and any(
+        issubclass(kind, np.ma.MaskedArray) for kind in set(map(type, values))
+    ):
+        return np.ma.stack(values)
+    return values
+
+
 def real_array(values: ArrayLike, name: str) -> NDArray[Any]:
     """Return real numbers, with NaN for whatever is masked or marked as missing.
 
@@ -41,6 +55,7 @@ def real_array(values: ArrayLike, name: str) -> NDArray[Any]:
     memory-mapped file stays on disk.
     """
     try:
+        values = gather_masks(values)
         array = np.asarray(values)
     except ValueError as error:
         raise ValueError(
@@ -48,8 +63,8 @@ def real_array(values: ArrayLike, name: str) -> NDArray[Any]:
         ) from error
     if array.dtype.kind in "US" and not isinstance(values, np.ndarray):
         array = np.asarray(values, dtype=object)  # keeps the numbers among the text
-    if np.ma.is_masked(values):
-        array = np.where(np.ma.asarray(values).mask, np.nan, _widen(array))
+    if masked(values).any():
+        array = np.where(masked(values), np.nan, _widen(array))
     if array.dtype.kind in "biuf":
         return array
     if array.dtype.kind == "c":
@@ -99,6 +114,26 @@ def finite_array(values: ArrayLike, name: str) -> Floats:
             "with nothing missing."
         )
     return array
+
+
+def screen(array: NDArray[Any], name: str, nan_policy: str) -> None:
+    """Refuse an infinity, and a NaN unless the policy allows it, in little memory."""
+    offset = 0
+    flags: Any = ["external_loop", "buffered", "zerosize_ok"]
+    for chunk in map(np.asarray, np.nditer(array, flags, order="C")):
+        bad = ~np.isfinite(chunk) if nan_policy == "raise" else np.isinf(chunk)
+        if bad.any():
+            index = np.unravel_index(offset + np.argmax(bad), array.shape)
+            place = f"{name}[{', '.join(map(str, index))}]"
+            if np.isnan(array[index]):
+                raise ValueError(
+                    f"{place} is missing. Pass nan_policy='omit' to work around gaps."
+                )
+            raise ValueError(
+                f"{place} is {array[index]}. Correct it, or replace it with NaN and "
+                "pass nan_policy='omit'."
+            )
+        offset += chunk.size
 
 
 def scalar_or_array(values: ArrayLike) -> Value:

@@ -72,10 +72,8 @@ def test_dividing_by_n_fails_the_notebooks(tmp_path):
     shutil.copy(ROOT / "chapters" / "00-start.ipynb", tmp_path)
     shutil.copy(ROOT / "conftest.py", tmp_path)
     source = tmp_path / "optk" / "_estimator.py"
-    right = "np.mean(slide(data - data[..., :1], used, lag) ** 2, axis=-1)"
-    wrong = (
-        "np.sum(slide(data - data[..., :1], used, lag) ** 2, axis=-1) / data.shape[-1]"
-    )
+    right = "variance = sums.squares / sums.windows"
+    wrong = "variance = sums.squares / y.shape[1]"
     text = source.read_text(encoding="utf-8")
     assert text.count(right) == 1
     source.write_text(text.replace(right, wrong), encoding="utf-8")

@@ -41,6 +41,7 @@ def test_ignores_level_and_polynomials_and_follows_scale(pair, seed, level, scal
 def test_defaults():
     assert [optk.estimate(noise(1), r=r).k for r in (1, 2, 5)] == [0, 1, 1]
     assert optk.estimate(noise(1)).r == 3
+    assert type(optk.estimate(noise(1)).variance) is float
 
 
 @pytest.mark.parametrize("axis", [0, 1, -1])
@@ -59,6 +60,33 @@ def test_typed_weights_are_recentred():
     assert (found.r, found.k) == (4, None)
 
 
+def test_long_integers_keep_their_digits():
+    small = (1000 * noise(5)).astype(np.int64)
+    for level in np.int64(2**62), np.int64(-(2**62)):
+        for r in 3, "auto":
+            found = optk.estimate(small + level, r=r).variance
+            assert found == pytest.approx(optk.estimate(small * 1.0, r=r).variance)
+
+
+def test_a_memory_mapped_file_is_read_in_blocks(tmp_path):
+    y = noise(6, 4_000_000).astype(np.float32)
+    y[[5, 131_070, 3_000_000]] = np.nan
+    expected = np.nanmean(np.correlate(y.astype(float), optk.sequence(3, 1)) ** 2)
+    np.save(tmp_path / "y.npy", y)
+    mapped = np.load(tmp_path / "y.npy", mmap_mode="r")
+    assert optk.estimate(mapped, nan_policy="omit").variance == pytest.approx(expected)
+
+
+def test_prints_readably():
+    found = optk.estimate(optk.datasets.nile().y, r=1)
+    for text in repr(found), found._repr_html_():
+        assert all(part in text for part in ("118.3", "13999", "95%", "r = 1, k = 0"))
+    assert "no interval" in repr(optk.estimate(noise(1), method="median"))
+    assert "given weights" in repr(optk.estimate(noise(1), d=[1, -1]))
+    assert len(repr(optk.estimate(noise(1, 1000, 20), r="auto"))) < 400
+
+
+@pytest.mark.filterwarnings("ignore:.*rounding")
 @pytest.mark.parametrize("dtype", ["uint8", "int16", "float32", "bool"])
 def test_narrow_types_are_widened(dtype):
     y = np.random.default_rng(4).integers(0, 255, 50).astype(dtype)
@@ -75,7 +103,29 @@ def test_narrow_types_are_widened(dtype):
         (np.ones((50, 1)), {}, ValueError, "axis"),
         (np.ones(9), {"axis": 1}, ValueError, "axis"),
         ([1, 2, np.nan, 4, 5], {}, ValueError, r"y\[2\]"),
-        (np.ma.masked_equal([1, -9999, 3, 4, 5], -9999), {}, ValueError, r"y\[1\]"),
+        (np.ma.masked_equal([1, -9999, 3, 4, 5], -9999), {}, ValueError, "a gap"),
+        ([[1, 2, 3, 4], [1, 2, np.nan, 4]], {}, ValueError, r"y\[1, 2\].*nan_policy"),
+        ([1, 2, np.inf, 4, 5], {"nan_policy": "omit"}, ValueError, r"y\[2\] is inf"),
+        ([1, 2, np.inf, 4, 5], {"method": "median"}, ValueError, r"y\[2\] is inf"),
+        (np.ones((0, 9)), {}, ValueError, "no series"),
+        (1e200 * noise(1), {}, ValueError, "too large.*Rescale"),
+        (1e-200 * noise(1), {}, ValueError, "too small.*Rescale"),
+        (np.ones(9), {"method": "mad"}, ValueError, "'mean', 'median'"),
+        (np.ones(9), {"ties": "first"}, ValueError, "'average', 'keep'"),
+        (np.ones(9), {"nan_policy": "drop"}, ValueError, "'raise', 'omit'"),
+        (np.ones(9), {"r": "best"}, ValueError, "whole number or 'auto'"),
+        (np.ones(9), {"r": "auto"}, ValueError, "at least 10 points"),
+        (np.ones(99), {"r": "auto", "lag": 2}, ValueError, "does not combine"),
+        (np.ones(99), {"r": "auto", "d": [1, -1]}, ValueError, "does not combine"),
+        (np.ones(99), {"r": "auto", "method": "median"}, ValueError, "not combine"),
+        (np.ones(5), {"x": [1, 2, 3]}, ValueError, "each of the 5 points"),
+        (np.ones(5), {"x": np.ones((5, 1))}, ValueError, "flatten x"),
+        (np.ones(5), {"x": [1, 2, np.nan, 4, 5]}, ValueError, r"x\[2\].*nan_policy"),
+        (np.ones(5), {"x": [1, 2, np.inf, 4, 5]}, ValueError, r"x\[2\] is inf"),
+        (np.ones(5), {"x": ["2020-01-01"] * 5}, TypeError, r"x\[0\].*to_datetime"),
+        (np.ones(5), {"x": [None] * 5, "nan_policy": "omit"}, ValueError, "only 0"),
+        (np.ones(5), {"x": [1, 2, 4, 8, 9], "d": [1, -1]}, ValueError, "uneven"),
+        (np.ones(5), {"x": [1, 1, 2, 3, 4], "method": "median"}, ValueError, "keep"),
         ([1, 2, 3, -np.inf, 5], {}, ValueError, r"y\[3\] is -inf"),
         ([1, 2, "3,5", 4, 5], {}, TypeError, r"y\[2\] is the text '3,5'"),
         ([1, 2, 3j, 4, 5], {}, TypeError, r"complex.*y\[2\]"),

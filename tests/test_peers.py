@@ -3,7 +3,7 @@
 import pytest
 
 import optk
-from optk.datasets import gauss1, nile
+from optk.datasets import chwirut1, co2, gauss1, nile, thurber
 
 
 @pytest.mark.parametrize(
@@ -21,8 +21,25 @@ from optk.datasets import gauss1, nile
         (nile, {"r": 2, "k": 1, "lag": 2}, "std", 125.79350915068888, 1e-12),
         # PyAstronomy: BSEqSamp().betaSigma(y, 2, 1)
         (gauss1, {"r": 3, "k": 2}, "std", 2.4022191283867396, 1e-12),
+        # PyAstronomy: BSEqSamp().betaSigma(y, 1, 1, returnMAD=True)
+        (nile, {"r": 2, "method": "median"}, "std", 120.14606, 1e-6),
+        # PyAstronomy: BSEqSamp().betaSigma(y, 1, 1)
+        (co2, {"r": 2, "nan_policy": "omit"}, "std", 0.27321254938117445, 1e-12),
     ],
 )
 def test_even_spacing(data, options, field, value, tolerance):
     found = getattr(optk.estimate(data().y, **options), field)
     assert found == pytest.approx(value, rel=tolerance)
+
+
+@pytest.mark.parametrize(
+    "data, options, std",
+    [
+        (thurber, {"r": 2}, 11.949861790331052),  # sm.sigma, and BSArbSamp
+        (thurber, {"r": 3, "k": 2}, 11.942038073024799),  # BSArbSamp: (x, y, 2, 1)
+        (chwirut1, {"r": 2, "ties": "keep"}, 2.246977673999639),  # sm.sigma
+    ],
+)
+def test_uneven_spacing(data, options, std):
+    found = optk.estimate(data().y, data().x, **options)
+    assert found.std == pytest.approx(std, rel=1e-12)

@@ -1,0 +1,116 @@
+"""What `estimate` returns, and how it prints."""
+
+from dataclasses import dataclass
+from html import escape
+from numbers import Real
+
+import numpy as np
+
+from optk._checks import Value, scalar_or_array
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate:
+    """What `estimate` returns: numbers for one series, and arrays for several.
+
+    Attributes
+    ----------
+    variance : float or ndarray
+        The noise variance, in the units of `y` squared.
+    standard_error : float or ndarray
+        The standard error of `variance`. It allows for the errors' kurtosis, but not
+        for bias. It is NaN with ``method="median"``.
+    r, k : int or ndarray
+        The sequence used. They are arrays only when ``r="auto"`` chose for several
+        series, and `k` is None when the weights came from `d`.
+    windows : int or ndarray
+        How many windows were complete, and so were used.
+    method : str
+        "mean" or "median".
+    """
+
+    variance: Value
+    standard_error: Value
+    r: Value
+    k: Value
+    windows: Value
+    method: str
+
+    @property
+    def std(self) -> Value:
+        """The noise standard deviation, in the units of `y`."""
+        return self.variance**0.5
+
+    def confidence_interval(
+        self, confidence_level: float = 0.95
+    ) -> tuple[Value, Value]:
+        """Return (low, high) for the **variance**; take square roots for the sd.
+
+        The estimate is treated as a scaled chi-square with the same standard error.
+        The interval covers chance alone: not bias from the curve, and not
+        correlated errors.
+
+        Examples
+        --------
+        >>> found = optk.estimate(optk.datasets.gauss1().y)
+        >>> np.sqrt(found.confidence_interval()).round(1)
+        array([2.1, 2.7])
+        """
+        from scipy.special import chdtri
+
+        if not isinstance(confidence_level, Real) or not 0 < confidence_level < 1:
+            raise ValueError(
+                "confidence_level must lie between 0 and 1, as in 0.95, not "
+                f"{confidence_level!r}."
+            )
+        if self.method == "median":
+            raise ValueError(
+                "A median estimate has no confidence interval, since its accuracy "
+                "depends on the shape of the errors. Use method='mean' for one."
+            )
+        variance = np.asarray(self.variance)
+        with np.errstate(invalid="ignore"):
+            dof = np.where(variance == 0, 1, 2 * (variance / self.standard_error) ** 2)
+        tail = (1 - confidence_level) / 2
+        low, high = (variance * dof / chdtri(dof, p) for p in (tail, 1 - tail))
+        return scalar_or_array(low), scalar_or_array(high)
+
+    def _rows(self) -> dict[str, str]:
+        rows = {"std": _text(self.std), "variance": _text(self.variance)}
+        if self.method == "median":
+            rows["standard error"] = "none, and no interval, for a median"
+        else:
+            rows["standard error"] = f"{_text(self.standard_error)} (of the variance)"
+            if np.ndim(self.variance) == 0:
+                low, high = self.confidence_interval()
+                rows["95% interval"] = (
+                    f"std {_text(low**0.5)} to {_text(high**0.5)}, if there is no bias"
+                )
+        k = "given weights" if self.k is None else f"k = {_text(self.k)}"
+        rows["sequence"] = f"r = {_text(self.r)}, {k}"
+        rows["windows"] = _text(self.windows)
+        return rows
+
+    def __repr__(self) -> str:
+        lines = [f"  {name:<16}{text}" for name, text in self._rows().items()]
+        return "\n".join(["Noise estimate", *lines])
+
+    def _repr_html_(self) -> str:
+        cell = 'style="text-align:left"'
+        rows = "".join(
+            f'<tr><th scope="row" {cell}>{name}</th><td {cell}>{escape(text)}</td></tr>'
+            for name, text in self._rows().items()
+        )
+        return (
+            f'<table><tr><th colspan="2" {cell}>Noise estimate</th></tr>{rows}</table>'
+        )
+
+
+def _text(value: Value) -> str:
+    """Write a number to four figures, or the first few of an array."""
+    if np.ndim(value):
+        shown = [_text(item) for item in np.ravel(value)[:5].tolist()]
+        return f"[{', '.join(shown + ['...'] * (np.size(value) > 5))}]"
+    if isinstance(value, int) or 1000 <= value < 1e7:
+        return f"{value:.0f}"
+    return f"{value:#.4g}"
