@@ -12,10 +12,17 @@ parts:
       - file: chapters/06-asymptotics
       - file: chapters/07-simulation
       - file: chapters/08-what-to-use
+  - caption: Real data
+    numbered: 1
+    chapters:
+      - file: chapters/09-your-own-data
+      - file: chapters/10-how-sure
+      - file: chapters/11-letting-the-data-choose
   - caption: Appendices
     chapters:
       - file: chapters/90-proofs
       - file: chapters/91-paper-checked
       - file: chapters/notation
+      - file: chapters/peers
       - file: chapters/api
       - file: chapters/references

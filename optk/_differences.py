@@ -85,8 +85,19 @@ class Windows:
                 on_steps = -w.cumsum(axis=0)[:-1]
             for top in range(0, len(y), height):
                 series = slice(top, top + height)
-                steps = _steps(y[series, start : stop + self.reach], self.lag, room)
-                yield series, own, w, slide(steps, on_steps, self.lag)
+                part = y[series, start : stop + self.reach]
+                if block == BLOCK and _has_low_level(part):  # spares long data a pass
+                    yield series, own, w, slide(part, w, self.lag)
+                else:
+                    steps = _steps(part, self.lag, room)
+                    yield series, own, w, slide(steps, on_steps, self.lag)
+
+
+def _has_low_level(y: NDArray[Any]) -> bool:
+    """Say whether y is one float64 series that starts near 0, beside its scatter."""
+    if len(y) > 1 or y.dtype != np.float64:
+        return False
+    return bool(abs(y[0, 0]) < 1e4 * abs(y[0, 1] - y[0, 0]))
 
 
 def _steps(y: NDArray[Any], lag: int, room: Floats) -> Floats:

@@ -18,11 +18,17 @@ from optk._sequences import _sequence, autocorrelations
 
 FEWEST_POINTS = 10
 ORDERS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 19, 24, 30, 38, 48, 60)
-#: The guard's sequences, and the standard errors by which each may be exceeded.
-YARDSTICKS = {(3, 1): 1.7, (2, 1): 1.7, (4, 3): 3.5}
-PILOT_MARGIN = 2.0  # a smooth is smoother than the truth, so its leak is doubled
+#: The guard's sequences. Each has the standard errors by which an estimate may
+#: exceed it, and the share of any further excess that counts as bias.
+YARDSTICKS = {
+    (3, 1): (1.6, 1),
+    (7, 3): (1.45, 1.5),
+    (2, 1): (0, 0.16),
+    (4, 3): (3.5, 1),
+}
+PILOT_MARGIN = 1.25  # a smooth leaks less than the truth would
 JUMP = 4.7  # standard errors at which a step between neighbours counts as a jump
-UNSEEN_JUMP = 0.5  # the square of a jump, in sds, that is assumed to have been missed
+UNSEEN_JUMP = 0.3  # the square of a jump, in sds, that is assumed to have been missed
 
 
 def choose(y: Floats, x: Floats | None, k: int | None) -> NDArray[np.int_]:
@@ -34,14 +40,16 @@ def choose(y: Floats, x: Floats | None, k: int | None) -> NDArray[np.int_]:
     candidates = [pair for pair in _candidates(n, x is None, k) if count[pair[0]]]
     fallback = int(count[2] > 0) if k is None else k  # when gaps leave too little
     best = np.tile((fallback + 1, fallback), (len(y), 1))
-    if n < FEWEST_POINTS or not count[4]:
+    if n < FEWEST_POINTS or not count[3]:
         return best
 
     def covariance(a: tuple[int, int], b: tuple[int, int]) -> float:
         return _covariance(a, b) / max(count[a[0]], count[b[0]])
 
     fit = pilot(y, x)
-    yardsticks = {pair: _mean_square(y, x, pair) for pair in YARDSTICKS}
+    yardsticks = {
+        pair: _mean_square(y, x, pair) for pair in YARDSTICKS if count[pair[0]]
+    }
     noise = np.fmin(fit.variance, yardsticks[3, 1])
     steps = np.diff(fit.residuals) ** 2 / noise[:, None]
     jumps = np.mean(np.where(steps > 2 * JUMP**2, steps, 0), axis=1) + UNSEEN_JUMP / n
@@ -60,8 +68,9 @@ def choose(y: Floats, x: Floats | None, k: int | None) -> NDArray[np.int_]:
         found = _mean_square(y if rows.size == len(y) else y[rows], x, pair)
         for other, value in yardsticks.items():
             gap = variance + covariance(other, other) - 2 * covariance(pair, other)
-            allowed = value[rows] * np.exp(YARDSTICKS[other] * max(gap, 0) ** 0.5)
-            bias = np.fmax(bias, found / allowed - 1)
+            allowance, share = YARDSTICKS[other]
+            allowed = value[rows] * np.exp(allowance * max(gap, 0) ** 0.5)
+            bias = np.fmax(bias, share * (found / allowed - 1))
         score = variance + bias**2
         better = score < least[rows]
         least[rows[better]], best[rows[better]] = score[better], pair
