@@ -39,13 +39,20 @@ def masked(values: object) -> NDArray[np.bool_]:
     return np.asarray(values.mask if isinstance(values, np.ma.MaskedArray) else False)
 
 
-def gather_masks(values: ArrayLike) -> ArrayLike:
-    """Join a list of masked arrays into one, since NumPy would drop their masks."""
-    if isinstance(values, list | tuple) and any(
-        issubclass(kind, np.ma.MaskedArray) for kind in set(map(type, values))
-    ):
-        return np.ma.stack(values)
-    return values
+def gather_masks(values: Any) -> Any:
+    """Join lists of masked arrays into one, since NumPy would drop their masks."""
+    if not isinstance(values, list | tuple):
+        return values
+    kinds = set(map(type, values))
+    if kinds & {list, tuple}:
+        values = [gather_masks(row) for row in values]
+        kinds = set(map(type, values))
+    hidden = any(issubclass(kind, np.ma.MaskedArray) for kind in kinds)
+    return (
+        np.ma.stack(values)
+        if hidden and len(set(map(np.shape, values))) == 1
+        else values
+    )
 
 
 def real_array(values: ArrayLike, name: str) -> NDArray[Any]:
@@ -86,7 +93,8 @@ def _from_objects(array: NDArray[Any], name: str) -> Floats:
     """Convert entry by entry, so that an error can point at the culprit."""
     result = np.empty(array.shape)
     for index, item in np.ndenumerate(array):
-        if isinstance(item, Real | Decimal | np.bool_):
+        duration = isinstance(item, np.timedelta64)  # which NumPy calls an integer
+        if isinstance(item, Real | Decimal | np.bool_) and not duration:
             result[index] = float(item)
         elif item is None or type(item).__name__ == "NAType":  # pandas.NA
             result[index] = np.nan

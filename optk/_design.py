@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from optk._checks import Floats, masked, real_array, screen
 
 _TIMES = (date, timedelta, np.datetime64, np.timedelta64)
+_MISSING = ("None", "nan", "NaT", "<NA>")
 
 
 def positions(x: ArrayLike, n: int, nan_policy: str) -> tuple[Floats, float]:
@@ -27,29 +28,36 @@ def positions(x: ArrayLike, n: int, nan_policy: str) -> tuple[Floats, float]:
     known = ~np.isnan(values) & ~masked(x)
     if values.dtype.kind == "f":
         offsets = np.where(known, values.astype(np.float64), np.nan)
-        precision = np.finfo(values.dtype).eps * np.abs(offsets[known]).max(initial=0)
     else:
-        offsets, precision = np.full(n, np.nan), 0.0
+        offsets = np.full(n, np.nan)
         if known.any():
             ticks = values[known]
             offsets[known] = ticks.astype(np.uint64) - ticks.min().astype(np.uint64)
     screen(np.where(masked(x), 0, offsets), "x", nan_policy)
-    return offsets - offsets[known].min(initial=np.inf), float(precision)
+    return offsets - offsets[known].min(initial=np.inf), precision(values[known])
+
+
+def precision(values: NDArray[Any]) -> float:
+    """Return the rounding error in the largest of some floats; 0 for other types."""
+    if values.dtype.kind != "f":
+        return 0.0
+    return float(np.finfo(values.dtype).eps * np.fmax.reduce(abs(values), initial=0))
 
 
 def _read(x: ArrayLike) -> NDArray[Any]:
     """Return an array of numbers, datetime64 or timedelta64."""
-    if getattr(getattr(x, "dtype", None), "tz", None):  # pandas, with a time zone
-        return np.asarray(x, dtype="datetime64[ns]")
-    values = np.asarray(x, dtype=None if hasattr(x, "dtype") else object)
+    dtype: Any = getattr(x, "dtype", None)
+    if getattr(dtype, "tz", None):  # pandas, with a time zone
+        return np.asarray(x, dtype=f"datetime64[{dtype.unit}]")
+    values = np.asarray(x, dtype=object if dtype is None else None)
     if values.dtype.kind == "O" and values.ndim == 1:
-        kinds = set(map(type, values)) - {type(None)}
-        if kinds and all(issubclass(kind, _TIMES) for kind in kinds):
-            known = np.array([item is not None and item == item for item in values])
+        kinds = set(map(type, values))
+        if any(issubclass(kind, _TIMES) or kind.__name__ == "Period" for kind in kinds):
+            known = np.array([str(item) not in _MISSING for item in values])
             times = np.array([_as_numpy(item) for item in values[known]])
             values = np.full(known.size, "NaT", times.dtype if times.size else "M8[s]")
             values[known] = times
-        elif all(issubclass(type(item), int | np.integer) for item in values):
+        elif all(issubclass(kind, int | np.integer) for kind in kinds):
             values = np.array(values.tolist())
     if values.dtype.kind in "Mmiu":
         return values
@@ -60,6 +68,10 @@ def _read(x: ArrayLike) -> NDArray[Any]:
 
 
 def _as_numpy(item: Any) -> Any:
+    if hasattr(item, "ordinal"):  # a pandas period
+        return np.datetime64(item.ordinal, "s")
+    if not isinstance(item, _TIMES):
+        raise TypeError(f"x mixes dates with {item!r}. Use pandas.to_datetime.")
     if hasattr(item, "asm8"):  # a pandas scalar
         return item.asm8
     if isinstance(item, datetime) and item.tzinfo:
@@ -68,12 +80,12 @@ def _as_numpy(item: Any) -> Any:
     return np.timedelta64(item) if span else np.datetime64(item)
 
 
-def is_even(x: NDArray[Any], precision: float = 0.0) -> bool:
+def is_even(x: NDArray[Any], error: float) -> bool:
     """Say whether x rises in equal steps, to within its rounding error."""
     if x.size < 2 or not x[-1] > x[0]:
         return False
     span = float(x[-1]) - float(x[0])
-    slack = min(4 * precision + 1e-15 * span, 0.01 * span / x.size)
+    slack = min(4 * error + 1e-15 * span, 0.01 * span / x.size)
     return bool(np.abs(x - np.linspace(x[0], x[-1], x.size)).max() <= slack)
 
 

@@ -7,62 +7,79 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optk._checks import Floats
-from optk._design import is_even
+from optk._design import is_even, precision
 
 SAMPLE = 512  # pairs of neighbours looked at in a series
 QUIETEST = 8  # series looked at
 
 
+def check_labels(y: Any, x: Any, axis: int) -> None:
+    """Catch pandas objects that would be read in a way their labels contradict."""
+    if hasattr(y, "columns") and axis == -1 and y.shape[0] > y.shape[1] > 3:
+        _warn(
+            "Each row of this table is being taken as a series. Pass axis=0 to take "
+            "each column, or axis=1 if you do mean the rows."
+        )
+    a, b = (getattr(values, "index", None) for values in (y, x))
+    if a is not None and b is not None and not callable(a) and not callable(b):
+        shuffled = len(a) == len(b) and not a.equals(b) and a.isin(b).all()
+        if shuffled:
+            raise ValueError(
+                "y and x have the same labels in different orders. Line them up with "
+                "x.loc[y.index], or pass plain arrays to pair them by position."
+            )
+
+
 def check_not_swapped(y: NDArray[Any], x: Floats) -> None:
     """Warn if y looks like a grid and x like the readings."""
-    if len(y) == 1 and x.size > 5 and not is_even(x) and is_even(y[0]):
-        rises = np.diff(x)
-        if (rises < 0).any() and (rises > 0).any():
-            _warn("y rises in equal steps and x does not. The order is estimate(y, x).")
+    rises = np.diff(x)
+    unsorted = x.size > 5 and (rises < 0).any() and (rises > 0).any()
+    if len(y) == 1 and unsorted and is_even(y[0], precision(y[0])):
+        _warn("y rises in equal steps and x does not. The order is estimate(y, x).")
 
 
 def check_scale(y: NDArray[Any], variance: Floats, method: str) -> None:
     """Refuse noise that floats cannot square; warn of noise hidden by rounding."""
-    advice = "Rescale y, for instance by changing its units."
+    rescale = "to work with. Rescale y, for instance by changing its units."
     if np.any(variance > 1e140):
-        raise ValueError(f"The noise is above 1e70, too large to work with. {advice}")
+        raise ValueError(f"The noise is above 1e70, too large {rescale}")
     at = np.arange(0, y.shape[1] - 1, -(-y.shape[1] // SAMPLE))
     for row in np.argpartition(variance, min(QUIETEST, len(y)) - 1)[:QUIETEST]:
-        steps = np.abs(y[row, at + 1].astype(np.float64) - y[row, at])
+        sd, sample = variance[row] ** 0.5, y[row, at]
+        steps = np.abs(y[row, at + 1].astype(np.float64) - sample)
         steps = steps[~np.isnan(steps)]
-        if np.isnan(variance[row]) or not steps.size:
+        if sd < 1e-70 and 0 < steps.max(initial=0) < 1e-50:
+            raise ValueError(f"The noise is below 1e-70, too small {rescale}")
+        if np.isnan(sd) or (sd > 0 and (steps.size < 8 or y.dtype == bool)):
             continue
-        if variance[row] < 1e-140 and 0 < steps.max() < 1e-50:
-            raise ValueError(
-                f"The noise is below 1e-70, too small to work with. {advice}"
-            )
-        sd = variance[row] ** 0.5
-        if sd == 0 and not steps.all():
+        advice = "Use readings with more digits, or ignore this if y is exact."
+        if np.count_nonzero(steps) <= steps.size / 2:
             return _warn(
-                "Neighbouring readings are equal, so the estimate is 0. Any noise is "
-                "hidden by rounding; use readings with more digits."
+                "Most neighbouring readings are equal, so rounding may hide the "
+                f"noise, estimated as {sd:.3g}. {advice}"
             )
-        unit = _resolution(steps) if steps.any() else 0
+        # The looser tolerance is for numbers that were once held as float32.
+        unit = _resolution(steps, 4 * precision(sample))
+        unit = unit or _resolution(steps, 1e-3 * float(np.median(steps)))
         # A median of rounded differences moves in jumps, so it needs more room.
         if sd < unit * (2 if method == "median" else 1):
             return _warn(
                 f"y moves in steps of {unit:.3g}, and the estimated sd is only "
-                f"{sd:.3g}, so rounding distorts it. Use readings with more digits"
-                + (", or method='mean'." if method == "median" else ".")
+                f"{sd:.3g}, so rounding distorts it. {advice}"
             )
 
 
-def _resolution(steps: Floats) -> float:
+def _resolution(steps: Floats, tolerance: float) -> float:
     """Return the unit of which the steps are multiples, or 0 if there is none."""
     gaps = np.diff(np.sort(steps), prepend=0)
-    gaps = gaps[gaps > 1e-3 * np.median(steps[steps > 0])]  # the rest are repeats
-    if not 0 < gaps.size <= 0.75 * steps.size:  # few repeats are no evidence
+    gaps = gaps[gaps > tolerance]  # the rest are repeats
+    if not 0 < gaps.size <= 0.75 * steps.size or gaps.min() < 10 * tolerance:
         return 0.0
-    multiples = steps / gaps.min()
-    whole = multiples.round()
-    on_grid = np.all((np.abs(multiples - whole) < 0.05) | (whole > 2000))
-    # Steps of one size alone are a straight line.
-    return float(gaps.min()) if on_grid and np.ptp(whole) else 0.0
+    if gaps.size == 1 and steps.all():  # steps of one size alone are a straight line
+        return 0.0
+    multiples = gaps / gaps.min()
+    on_grid = np.all((np.abs(multiples - multiples.round()) < 0.1) | (multiples > 50))
+    return float(gaps.min()) if on_grid else 0.0
 
 
 def check_windows(empty: NDArray[np.bool_]) -> None:
@@ -71,7 +88,7 @@ def check_windows(empty: NDArray[np.bool_]) -> None:
         where = f" in {empty.sum()} of {empty.size} series" if empty.size > 1 else ""
         message = (
             f"Every window touches a gap{where}; a window needs r + 1 points. Lower r "
-            "or lag, or drop the missing rows and pass x."
+            "or lag. At lag 1, you can also drop the missing rows and pass x."
         )
         if empty.all():
             raise ValueError(message)

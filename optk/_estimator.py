@@ -41,7 +41,8 @@ def estimate(
 
     On evenly spaced data this is the paper's equation (3). The errors must be
     independent, with one variance. Without `x`, and with a fixed `r` and the mean,
-    `y` is read once in small blocks, so it may be a memory-mapped file of any size.
+    an unmasked `y` of one or two axes is read once in small blocks, so it may be a
+    memory-mapped file of any size.
 
     Parameters
     ----------
@@ -60,7 +61,8 @@ def estimate(
         Weights from a published table, in place of `r` and `k`, for even spacing.
         They are re-centred if rounding makes their sum miss zero, and normalised.
     lag : int
-        Combine points this many steps apart.
+        Combine points this many rows apart, after sorting by `x`. For a seasonal
+        lag, keep each missing reading as a NaN so that the rows stay in step.
     method : "mean" or "median"
         The median absolute difference resists jumps and outliers. It is scaled for
         normal errors, and has no standard error or interval.
@@ -98,11 +100,13 @@ def estimate(
     lag = whole_number(lag, "lag", 1)
     used, degree, needed = _sequence_options(r, k, d, lag, method)
 
+    _diagnostics.check_labels(y, x, axis)
     y = gather_masks(y)
     given = np.atleast_1d(real_array(y, "y"))
     series, shape = _series(given, axis, needed)
     design, lost = None, False
     if x is not None:
+        x = gather_masks(x)
         offsets, precision = positions(x, series.shape[1], nan_policy)
         lost = bool(np.any(np.isnan(offsets) & ~masked(x)))
         _diagnostics.check_not_swapped(series, offsets)
@@ -125,9 +129,10 @@ def estimate(
             found[:, rows] = _solve(part, at, used, degree, lag, method, average)
     variance, error, count, orders, degrees = found
 
-    # Looking for bad values costs a pass, so look only if a window was spoilt.
+    # Looking for bad values costs a pass, so look only when there may be one.
     complete = count == given.shape[axis] - orders * lag
-    if not (complete.all() and np.isfinite(variance).all()):
+    unseen = count.min() < lag  # some points are in no window
+    if unseen or not (complete.all() and np.isfinite(variance).all()):
         visible = np.where(masked(y), 0, given) if masked(y).any() else given
         screen(visible, "y", nan_policy)
         empty = count == 0
@@ -166,15 +171,19 @@ def _sequence_options(
         )
     if k is None:
         return None, None, FEWEST_POINTS
-    least, degree = order(whole_number(k, "k", 0) + 1, k)
-    return None, degree, max(FEWEST_POINTS, least + 1)
+    degree = whole_number(k, "k", 0)
+    if degree > 29:
+        raise ValueError(f"k must be at most 29, not {k}.")
+    return None, degree, max(FEWEST_POINTS, degree + 2)
 
 
 def _series(
     y: NDArray[Any], axis: int, needed: int
 ) -> tuple[NDArray[Any], tuple[int, ...]]:
     """Lay y out with one series a row; also return the shape of the result."""
-    y = np.moveaxis(y, whole_number(axis, "axis", -64), -1)
+    if whole_number(axis, "axis", -y.ndim) >= y.ndim:
+        raise ValueError(f"axis must be below {y.ndim}, since y has shape {y.shape}.")
+    y = np.moveaxis(y, axis, -1)
     if y.shape[-1] < needed:
         raise ValueError(
             f"These options need at least {needed} points, but y has {y.shape[-1]}"

@@ -38,9 +38,10 @@ def choose(y: Floats, x: Floats | None, k: int | None) -> NDArray[np.int_]:
     runs = np.diff(np.flatnonzero(np.r_[True, ~present, True])) - 1
     count = [int(np.maximum(runs - r, 0).sum()) for r in range(ORDERS[-1] + 1)]
     candidates = [pair for pair in _candidates(n, x is None, k) if count[pair[0]]]
-    fallback = int(count[2] > 0) if k is None else k  # when gaps leave too little
+    enough = max(1, count[1] / 4)  # windows; gaps can leave a long sequence very few
+    fallback = int(count[2] >= enough) if k is None else k
     best = np.tile((fallback + 1, fallback), (len(y), 1))
-    if n < FEWEST_POINTS or not count[3]:
+    if n < FEWEST_POINTS or count[3] < enough:
         return best
 
     def covariance(a: tuple[int, int], b: tuple[int, int]) -> float:
@@ -48,7 +49,9 @@ def choose(y: Floats, x: Floats | None, k: int | None) -> NDArray[np.int_]:
 
     fit = pilot(y, x)
     yardsticks = {
-        pair: _mean_square(y, x, pair) for pair in YARDSTICKS if count[pair[0]]
+        pair: _mean_square(y, x, pair)
+        for pair in YARDSTICKS
+        if count[pair[0]] >= enough
     }
     noise = np.fmin(fit.variance, yardsticks[3, 1])
     steps = np.diff(fit.residuals) ** 2 / noise[:, None]

@@ -64,3 +64,13 @@ def test_constant_data():
     with pytest.warns(UserWarning, match="rounding"):
         found = optk.estimate(np.ones(50), r="auto")
     assert (found.variance, found.confidence_interval()) == (0, (0, 0))
+
+
+def test_many_gaps_do_not_lure_it_to_a_sequence_with_few_windows():
+    rng = np.random.default_rng(6)
+    y = 5 * np.sin(12 * np.arange(300) / 300) + rng.normal(size=(300, 300))
+    y[:, rng.random(300) < 0.3] = np.nan
+    assert optk.estimate(y, r="auto", nan_policy="omit").windows.min() > 30
+    pairs = np.where(np.arange(200) % 3 == 0, np.nan, NOISE[0])
+    pairs[0] = 0  # one run of three, and 65 of two
+    assert optk.estimate(pairs, r="auto", nan_policy="omit").r == 1

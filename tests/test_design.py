@@ -117,6 +117,10 @@ TIMES = {
     "dates": [dt.date(2020, 1, 1) + dt.timedelta(int(s)) for s in SECONDS],
     "timedeltas": [dt.timedelta(int(s)) for s in SECONDS],
     "nullable": pd.Series(SECONDS, dtype="Int64"),
+    "periods": pd.PeriodIndex.from_ordinals(SECONDS, freq="M"),
+    "centuries ago": pd.DatetimeIndex(
+        (2000 * SECONDS - 200_000).astype("M8[D]"), tz="UTC"
+    ),
     "list": SECONDS.tolist(),
     "list of epoch nanoseconds": (1_700_000_000_000_000_000 + SECONDS).tolist(),
 }
@@ -133,4 +137,12 @@ def test_x_may_be_any_kind_of_time(kind):
 def test_swapped_arguments_get_a_warning():
     data = optk.datasets.nile()
     with pytest.warns(UserWarning, match=r"estimate\(y, x\)"):
-        optk.estimate(data.x, data.y)
+        optk.estimate(data.x / 12, data.y)
+
+
+def test_pandas_labels_are_not_contradicted_in_silence():
+    frame = pd.DataFrame(np.random.default_rng(5).normal(size=(60, 5)))
+    with pytest.warns(UserWarning, match="axis=0"):
+        optk.estimate(frame)
+    with pytest.raises(ValueError, match="different orders"):
+        optk.estimate(frame[0].sort_values(), frame[1])

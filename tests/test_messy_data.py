@@ -30,7 +30,7 @@ def test_every_kind_of_missing_value_is_a_gap(options):
     expected = optk.estimate(HOLED, nan_policy="omit", **options).variance
     hidden = np.ma.masked_equal(np.where(GAPS, -9999, Y), -9999)
     assert optk.estimate(hidden, **options).variance == expected
-    assert optk.estimate([hidden], **options).variance == [expected]
+    assert optk.estimate([[hidden]], **options).variance == [[expected]]
     for y in pd.Series(HOLED, dtype="Float64"), np.where(GAPS, None, Y).tolist():
         assert optk.estimate(y, nan_policy="omit", **options).variance == expected
         with pytest.raises(ValueError, match=r"y\[0\] is missing.*nan_policy"):
@@ -54,6 +54,25 @@ def test_an_empty_series_among_many_is_nan_with_a_warning(options):
     assert np.isnan(found.variance).tolist() == [False, True]
 
 
+def test_a_nan_that_no_window_touches_is_still_reported():
+    with pytest.raises(ValueError, match=r"y\[17\]"):
+        optk.estimate(np.r_[Y[:17], np.nan, Y[18:30]], r=1, lag=20)
+
+
+@pytest.mark.parametrize(
+    "y",
+    [
+        np.round(1013 + np.linspace(0, 0.6, 80) + Y / 1000, 2).astype(np.float32),
+        np.round(np.round(np.linspace(50, 55, 80) + Y / 10) / 1.8, 2),
+        np.round(3600 * np.arange(80) + Y / 4),
+    ],
+    ids=["float32", "converted units", "steep counter"],
+)
+def test_disguised_rounding_gets_a_warning(y):
+    with pytest.warns(UserWarning, match="rounding"):
+        optk.estimate(y, method="median")
+
+
 def test_a_mask_does_not_excuse_a_nan_beside_it():
     with pytest.raises(ValueError, match=r"y\[17\]"):
         optk.estimate(np.ma.array(HOLED, mask=np.arange(80) == 0))
@@ -64,7 +83,8 @@ def test_a_missing_replicate_or_position_only_loses_its_row():
     found = optk.estimate(HOLED, x, nan_policy="omit")
     assert found.variance == optk.estimate(Y[~GAPS], x[~GAPS]).variance
     days = np.where(GAPS, np.datetime64("NaT", "D"), x.astype("M8[D]"))
-    for lost in days, np.where(GAPS, np.nan, x), np.ma.array(x, mask=GAPS):
+    dates = [day or np.nan for day in days.tolist()]
+    for lost in days, dates, np.where(GAPS, np.nan, x), np.ma.array(x, mask=GAPS):
         assert optk.estimate(Y, lost, nan_policy="omit").variance == found.variance
     assert np.isnan(optk.estimate(Y, days, nan_policy="propagate").variance)
 
