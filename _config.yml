@@ -3,7 +3,7 @@ author: The optk authors
 copyright: "2026"
 logo: _static/logo.svg
 only_build_toc_files: true
-exclude_patterns: [.venv, _build, assignments, benchmarks, docs, tests, "**.ipynb_checkpoints", ".*"]
+exclude_patterns: [.venv, _build, assignments, benchmarks, course, docs, grades, tests, "**.ipynb_checkpoints", ".*"]
 
 execute:
   execute_notebooks: force # a cache would miss changes to optk
@@ -34,6 +34,7 @@ sphinx:
   local_extensions:
     plain_markdown: _ext
     print_layout: _ext
+    problem_sets: _ext
     repository_buttons: _ext
   recursive_update: true
   config:

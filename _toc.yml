@@ -18,6 +18,10 @@ parts:
       - file: chapters/09-your-own-data
       - file: chapters/10-how-sure
       - file: chapters/11-letting-the-data-choose
+  - caption: As a course
+    chapters:
+      - file: chapters/students
+      - file: chapters/instructors
   - caption: Appendices
     chapters:
       - file: chapters/90-proofs

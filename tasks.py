@@ -19,6 +19,11 @@ VENV = ROOT / ".venv"
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
 SITE = ROOT / "_build" / "html"
+OFFLINE = [
+    "--LabApp.news_url=None",
+    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    "--LabApp.extension_manager=readonly",
+]
 
 
 def run(module: str, *arguments: str | Path, folder: Path = ROOT) -> None:
@@ -26,6 +31,7 @@ def run(module: str, *arguments: str | Path, folder: Path = ROOT) -> None:
     environment = os.environ | {
         "PATH": f"{SCRIPTS}{os.pathsep}{os.environ.get('PATH', '')}",
         "PYTHONUTF8": "1",
+        "PYTHONPATH": str(ROOT),
     }
     # The book's matrices are small, and extra threads only get in each other's way.
     environment.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -73,12 +79,7 @@ def test(arguments: list[str]) -> None:
 
 def lab(arguments: list[str]) -> None:
     """Open the chapters in JupyterLab."""
-    offline = [
-        "--LabApp.news_url=None",
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-        "--LabApp.extension_manager=readonly",
-    ]
-    run("jupyterlab", *offline, *arguments, folder=ROOT / "chapters")
+    run("jupyterlab", *OFFLINE, *arguments, folder=ROOT / "chapters")
 
 
 def refresh(arguments: list[str]) -> None:
@@ -93,7 +94,28 @@ def bench(arguments: list[str]) -> None:
     run("benchmarks.speed", *arguments)
 
 
-COMMANDS: list[Callable[[list[str]], None]] = [book, pdf, test, lab, refresh, bench]
+def assignments(arguments: list[str]) -> None:
+    """Write the student copies of the problem sets to assignments/release."""
+    run("course", "assignments", *arguments)
+
+
+def grade(arguments: list[str]) -> None:
+    """Grade the notebooks in FOLDER (add --help for the options)."""
+    run("course", "grade", *arguments, folder=Path.cwd())
+
+
+def mark(arguments: list[str]) -> None:
+    """Open nbgrader's marking pages on a grades folder (by default, grades)."""
+    named = arguments and not arguments[0].startswith("-")
+    folder = Path(arguments.pop(0) if named else "grades")
+    if not (folder / "gradebook.db").exists():
+        sys.exit(f"{folder} holds no grades. Run python tasks.py grade FOLDER first.")
+    page = "--LabApp.default_url=/formgrader/gradebook"
+    run("jupyterlab", *OFFLINE, page, *arguments, folder=folder)
+
+
+COMMANDS: list[Callable[[list[str]], None]]
+COMMANDS = [book, pdf, test, lab, refresh, bench, assignments, grade, mark]
 
 
 def main() -> None:
@@ -101,7 +123,10 @@ def main() -> None:
     choices = parser.add_subparsers(metavar="COMMAND", required=True)
     for command in COMMANDS:
         choice = choices.add_parser(
-            command.__name__, help=command.__doc__, description=command.__doc__
+            command.__name__,
+            help=command.__doc__,
+            description=command.__doc__,
+            add_help=command is not grade,
         )
         choice.set_defaults(command=command)
     options, arguments = parser.parse_known_args()

@@ -11,6 +11,7 @@ from axe_playwright_python.sync_playwright import Axe
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
+from tests.leaks import published_secrets
 from tools import build
 
 SOURCES = sorted((build.ROOT / "chapters").glob("*.*[bd]"))
@@ -209,3 +210,11 @@ def test_search_finds_rice(page, address):
     expect(
         page.locator("ul.search a[href*='01-noise-without-a-fit']").first
     ).to_be_visible()
+
+
+def test_the_student_copies_download_and_no_solution_is_published(site):
+    links = parsed(site / "chapters" / "students.html").select("article a[download]")
+    assert [link.text for link in links] == [f"ps{i}.ipynb" for i in range(1, 5)]
+    for link in links:
+        assert b"YOUR CODE HERE" in (site / "chapters" / link["href"]).read_bytes()
+    assert not published_secrets(site)

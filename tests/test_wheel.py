@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.leaks import published_secrets
+
 ROOT = Path(__file__).parent.parent
 
 
@@ -86,3 +88,7 @@ def test_overwrites_nothing(python, tmp_path):
     assert result.returncode == 1 and "_toc.yml already exists" in result.stderr
     assert list(mine.parent.iterdir()) == [mine] and mine.read_text() == "mine"
     assert "Cannot write" in python("-m", "optk", "book", str(mine)).stderr
+
+
+def test_holds_no_solution(installed):
+    assert not published_secrets(installed)

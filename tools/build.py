@@ -10,7 +10,15 @@ ROOT = Path(__file__).parent.parent
 BUILD = ROOT / "_build"
 SITE = BUILD / "html"
 PDF = BUILD / "noise-without-a-fit.pdf"
-SOURCES = ("chapters", "optk", "_ext", "_static", "_config.yml", "_toc.yml")
+SOURCES = (
+    "chapters",
+    "optk",
+    "_ext",
+    "_static",
+    "_config.yml",
+    "_toc.yml",
+    "assignments/source",
+)
 TEX_HELP = """\
 The PDF needs XeLaTeX and latexmk, and {missing} was not found.
   Debian or Ubuntu: sudo apt-get install {packages}
@@ -57,6 +65,10 @@ def link_pdf() -> None:
 
 
 def html(*options: str) -> None:
+    from course.release import hand_out
+
+    shutil.rmtree(BUILD / "student-copies", ignore_errors=True)
+    hand_out(BUILD / "student-copies")
     run_sphinx("html", *options)
     (SITE / ".complete").touch()
     link_pdf()

@@ -1,0 +1,125 @@
+"""Grade a folder, one submission at a time, so that none can stop the rest."""
+
+import contextlib
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+from nbgrader.api import MissingEntry
+from nbgrader.utils import is_grade, is_solution, rmtree
+
+from course import CourseError, intake, release, reports
+from course.intake import Submission
+from course.restore import restore
+from course.runner import autograde
+from course.store import Store, key
+
+
+def grade(
+    folder: Path,
+    out: Path,
+    *,
+    roster: Path | None = None,
+    timeout: int = 30,
+    source: Path = release.SOURCE,
+) -> None:
+    """Grade everything under `folder`, and write the reports into `out`."""
+    if not folder.is_dir():
+        raise CourseError(f"{folder} is not a folder. If it is an archive, unpack it.")
+    if out.resolve().is_relative_to(
+        folder.resolve()
+    ) or folder.resolve().is_relative_to(out.resolve()):
+        raise CourseError(
+            f"The grades in {out} must stay apart from the submissions in {folder}. "
+            "Choose another folder with --out."
+        )
+    if not any(folder.iterdir()):
+        raise CourseError(f"{folder} is empty. Put the students' notebooks in it.")
+    people = intake.read_roster(roster) if roster else None
+    store = Store(out)
+    copies = store.adopt(source)
+    found = intake.collect(folder, copies, people)
+    with store.gradebook() as book:
+        for student in [*(one.student for one in found), *(people or {}).values()]:
+            if student:
+                book.update_or_create_student(key(student), last_name=student)
+
+    for i, one in enumerate(found, 1):
+        print(f"[{i}/{len(found)}] {reports.label(one, folder)}: ", end="", flush=True)
+        if one.cells:
+            _grade_one(store, one, copies[one.assignment], timeout)
+        _record(store, one)
+        print("; ".join(one.notes) or "graded", flush=True)
+    reports.write(store, found, folder)
+
+
+def _grade_one(store: Store, one: Submission, copy: NotebookNode, timeout: int) -> None:
+    assert one.cells
+    student, name = key(one.student), one.assignment
+    notebook, notes = restore(copy, one.cells, one.typed_id or one.student)
+    one.notes += notes
+    submitted, graded = (
+        store.path(s, student, name) for s in ("submitted", "autograded")
+    )
+    text = nbformat.writes(notebook).encode()
+    if not submitted.exists() or submitted.read_bytes() != text:
+        one.notes += _changed_since_marking(store, student, name, notebook)
+        submitted.parent.mkdir(parents=True, exist_ok=True)
+        submitted.write_bytes(text)
+
+    inputs = submitted, release.notebook(store.root / "source", name)
+    fresh = graded.exists() and all(
+        p.stat().st_mtime < graded.stat().st_mtime for p in inputs
+    )
+    finished = store.notes(student, name).exists()
+    if not (fresh and finished and not _timed_out(graded)):
+        store.notes(student, name).unlink(missing_ok=True)
+        if cause := autograde(store.root, student, name, timeout):
+            if graded.parent.exists():
+                rmtree(graded.parent)
+            one.notes.append(f"not graded: {cause}")
+            return
+    if _timed_out(graded):
+        one.notes.append(f"a cell was stopped after {timeout} s: an endless loop?")
+
+
+def _timed_out(graded: Path) -> bool:
+    return any(
+        output.get("ename") in ("CellTimeoutError", "KeyboardInterrupt")
+        for cell in nbformat.read(graded, 4).cells
+        for output in cell.get("outputs", [])
+    )
+
+
+def _changed_since_marking(
+    store: Store, student: str, name: str, new: NotebookNode
+) -> list[str]:
+    """Name the hand-marked answers that a new submission replaces."""
+    path = store.path("submitted", student, name)
+    if not path.exists():
+        return []
+    before = {cell.id: cell.source for cell in nbformat.read(path, 4).cells}
+    notes = []
+    with store.gradebook() as book, contextlib.suppress(MissingEntry):
+        for cell in new.cells:
+            if (
+                is_grade(cell)
+                and is_solution(cell)
+                and cell.source != before.get(cell.id)
+            ):
+                task = cell.metadata.nbgrader.grade_id
+                if book.find_grade(task, name, name, student).manual_score is not None:
+                    notes.append(
+                        f"{task!r} has changed since it was marked; the mark stands"
+                    )
+    return notes
+
+
+def _record(store: Store, one: Submission) -> None:
+    """Keep the notes for the feedback. A rejected file never displaces a graded one."""
+    if one.student and one.assignment:
+        student = key(one.student)
+        if one.cells or not store.path("submitted", student, one.assignment).exists():
+            path = store.notes(student, one.assignment)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text("\n".join(one.notes), encoding="utf-8")

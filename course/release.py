@@ -1,0 +1,63 @@
+"""Make student copies from the source notebooks."""
+
+import logging
+import re
+import shutil
+import tempfile
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+from nbgrader.converters import GenerateAssignment, NbGraderException
+from nbgrader.coursedir import CourseDirectory
+
+from course import CourseError, files
+
+ASSIGNMENTS = Path(__file__).parent.parent / "assignments"
+SOURCE = ASSIGNMENTS / "source"
+ID_LINE = re.compile(r"^STUDENT_ID = .*$", re.MULTILINE)
+LEAK = re.compile(r"(BEGIN|END)\W+(SOLUTION|HIDDEN)", re.IGNORECASE)
+
+
+def notebook(folder: Path, name: str) -> Path:
+    """Return where nbgrader keeps the notebook of problem set `name`."""
+    return folder / name / f"{name}.ipynb"
+
+
+def names(folder: Path) -> list[str]:
+    return sorted(p.name for p in folder.glob("*") if notebook(folder, p.name).exists())
+
+
+def generate(course: Path, name: str) -> NotebookNode:
+    """Record course/source/name in the course's gradebook; return its student copy."""
+    log = logging.getLogger("course")
+    log.setLevel(logging.ERROR)
+    directory = CourseDirectory(root=str(course), course_id="optk", assignment_id=name)
+    try:
+        GenerateAssignment(directory, force=True, log=log).start()
+    except NbGraderException:
+        raise CourseError(
+            f"nbgrader cannot use the source of {name}; see above."
+        ) from None
+    return student_copy(course, name)
+
+
+def student_copy(course: Path, name: str) -> NotebookNode:
+    copy: NotebookNode = nbformat.read(notebook(course / "release", name), 4)
+    for cell in copy.cells:
+        cell.source = ID_LINE.sub('STUDENT_ID = ""', cell.source)
+        if leak := LEAK.search(cell.source):
+            raise CourseError(
+                f"The student copy of {name} would still hold {leak[0]!r}. Correct "
+                "that marker's spelling in the source."
+            )
+    return copy
+
+
+def hand_out(destination: Path, source: Path = SOURCE) -> None:
+    """Write a student copy of every problem set."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        shutil.copytree(source, Path(scratch, "source"))
+        for name in names(source):
+            text = nbformat.writes(generate(Path(scratch), name)) + "\n"
+            files.write(destination, f"{name}/{name}.ipynb", text.encode())
