@@ -1,18 +1,20 @@
 """Grade a folder, one submission at a time, so that none can stop the rest."""
 
 import contextlib
+import hashlib
+import json
 from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
 from nbgrader.api import MissingEntry
-from nbgrader.utils import is_grade, is_solution, rmtree
+from nbgrader.utils import is_solution, rmtree
 
 from course import CourseError, intake, release, reports
-from course.intake import Submission
 from course.restore import restore
 from course.runner import autograde
 from course.store import Store, key
+from course.submission import Submission
 
 
 def grade(
@@ -56,16 +58,25 @@ def grade(
 def _grade_one(store: Store, one: Submission, copy: NotebookNode, timeout: int) -> None:
     assert one.cells
     student, name = key(one.student), one.assignment
-    notebook, notes = restore(copy, one.cells, one.typed_id or one.student)
-    one.notes += notes
     submitted, graded = (
         store.path(s, student, name) for s in ("submitted", "autograded")
     )
+    seen = store.root / "seen" / student / f"{name}.txt"
+    versions = seen.read_text().split() if seen.exists() else []
+    version = hashlib.sha256(
+        json.dumps([c.source for c in one.cells]).encode()
+    ).hexdigest()
+    if version in versions[:-1] and graded.exists():
+        return one.reject("replaced by a version that was graded later")
+
+    notebook, notes = restore(copy, one.cells, one.typed_id or one.student)
+    one.notes += notes + _stale_marks(store, student, name, notebook)
     text = nbformat.writes(notebook).encode()
     if not submitted.exists() or submitted.read_bytes() != text:
-        one.notes += _changed_since_marking(store, student, name, notebook)
-        submitted.parent.mkdir(parents=True, exist_ok=True)
+        for path in submitted, seen:
+            path.parent.mkdir(parents=True, exist_ok=True)
         submitted.write_bytes(text)
+        seen.write_text("\n".join([*(v for v in versions if v != version), version]))
 
     inputs = submitted, release.notebook(store.root / "source", name)
     fresh = graded.exists() and all(
@@ -91,27 +102,25 @@ def _timed_out(graded: Path) -> bool:
     )
 
 
-def _changed_since_marking(
-    store: Store, student: str, name: str, new: NotebookNode
-) -> list[str]:
-    """Name the hand-marked answers that a new submission replaces."""
-    path = store.path("submitted", student, name)
+def _stale_marks(store: Store, student: str, name: str, new: NotebookNode) -> list[str]:
+    """Name the marks given by hand to answers that have since been replaced."""
+    path, record = store.path("submitted", student, name), store.notes(student, name)
     if not path.exists():
         return []
     before = {cell.id: cell.source for cell in nbformat.read(path, 4).cells}
+    known = record.read_text(encoding="utf-8").splitlines() if record.exists() else []
     notes = []
     with store.gradebook() as book, contextlib.suppress(MissingEntry):
-        for cell in new.cells:
-            if (
-                is_grade(cell)
-                and is_solution(cell)
-                and cell.source != before.get(cell.id)
+        for cell in filter(is_solution, new.cells):
+            task = cell.metadata.nbgrader.grade_id.removesuffix("-code")
+            mark = book.find_grade(task, name, name, student).manual_score
+            note = (
+                f"{task!r} has changed since it was marked; the mark of {mark} stands"
+            )
+            if mark is not None and (
+                cell.source != before.get(cell.id) or note in known
             ):
-                task = cell.metadata.nbgrader.grade_id
-                if book.find_grade(task, name, name, student).manual_score is not None:
-                    notes.append(
-                        f"{task!r} has changed since it was marked; the mark stands"
-                    )
+                notes.append(note)
     return notes
 
 

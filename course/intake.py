@@ -1,45 +1,19 @@
-"""Work out whose notebook each file is, and which problem set it answers."""
+"""Find the files in a folder of submissions, and work out whose each one is."""
 
-import ast
 import csv
-import json
 import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from nbformat import NotebookNode
 
 from course import CourseError
+from course.submission import Submission, clean, read
 
-
-@dataclass(frozen=True)
-class Cell:
-    """All that is taken from a submitted cell."""
-
-    kind: str
-    source: str
-    id: str
-    grade_id: str
-
-
-@dataclass
-class Submission:
-    """One file. `cells` is None if it cannot be graded, and `notes` then say why."""
-
-    path: Path
-    student: str = ""
-    assignment: str = ""
-    typed_id: str = ""
-    cells: list[Cell] | None = None
-    notes: list[str] = field(default_factory=list)
-
-    def reject(self, cause: str) -> None:
-        self.cells = None
-        self.notes.append(cause)
+CLUTTER = ("__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini")
+MOODLE = re.compile(r"_\d+_assignsubmission_.*")
 
 
 def canonical(name: str) -> str:
@@ -74,103 +48,56 @@ def collect(
     folder: Path, copies: dict[str, NotebookNode], roster: dict[str, str] | None
 ) -> list[Submission]:
     """Read every file under `folder`, leaving one to grade for each student and set."""
-    found = []
-    for path, owner in _files(folder, set(copies)):
-        submission = Submission(path, student=owner)
-        _read(submission, copies)
+    found = list(_files(folder, set(copies)))
+    for submission in found:
+        read(submission, copies)
+    while _skip_containers(found):
+        pass
+    for submission in found:
         _identify(submission, roster)
-        found.append(submission)
+    _separate_namesakes(found, roster or {})
     _drop_duplicates(found)
     _note_shared_ids(found)
     return found
 
 
-def _files(folder: Path, sets: set[str]) -> Iterator[tuple[Path, str]]:
-    """Yield each file, or empty student folder, with the student folder it is in."""
+def _files(folder: Path, sets: set[str]) -> Iterator[Submission]:
+    """Yield each file, and each empty student folder."""
     for path in sorted(folder.rglob("*")):
         parts = path.relative_to(folder).parts
-        clutter = ("__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini")
-        if any(part.startswith(".") or part in clutter for part in parts):
+        if any(part.startswith(".") or part in CLUTTER for part in parts):
             continue
         empty = path.is_dir() and len(parts) == 1 and not any(path.iterdir())
         if empty or not path.is_dir():
-            folders = parts if empty else parts[:-1]
-            owner = next((part for part in folders if part.lower() not in sets), "")
-            yield path, _clean(owner)
+            names = [MOODLE.sub("", clean(p)) for p in (parts if empty else parts[:-1])]
+            yield Submission(path, [name for name in names if name.lower() not in sets])
 
 
-def _clean(text: str) -> str:
-    """Replace what is not valid Unicode, and join accents to their letters."""
-    return unicodedata.normalize("NFC", text.encode(errors="replace").decode()).strip()
-
-
-def _read(submission: Submission, copies: dict[str, NotebookNode]) -> None:
-    path = submission.path
-    squeezed = re.sub(r"[\s_-]", "", path.name.lower())
-    submission.assignment = named = next((n for n in copies if n in squeezed), "")
-    if path.is_dir():
-        return submission.reject("the folder is empty")
-    if ".ipynb" not in path.name.lower() or path.suffix.lower() == ".zip":
-        return submission.reject("not a notebook; unpack it first if it is an archive")
-    try:
-        data = path.read_bytes()
-        if not data.strip():
-            return submission.reject("the file is blank")
-        cells = [_cell(cell) for cell in json.loads(data)["cells"]]
-    except OSError as error:
-        return submission.reject(f"cannot be read: {error.strerror}")
-    except (ValueError, RecursionError):
-        return submission.reject("not JSON, so not a notebook; ask for it again")
-    except (KeyError, TypeError, AttributeError):
-        return submission.reject("JSON, but not a notebook; ask for it again")
-    if not any(cell.source.strip() for cell in cells):
-        return submission.reject("the notebook is blank")
-
-    # The contents decide which set it is; a file's name is too often wrong.
-    marks = {mark for cell in cells for mark in (cell.id, cell.source.strip())}
-    shared = {
-        name: sum(cell.id in marks or cell.source in marks for cell in copy.cells)
-        for name, copy in copies.items()
-    }
-    best = max(shared, key=lambda name: shared[name])
-    if shared[best] < len(copies[best].cells) / 4:
-        return submission.reject("unknown notebook: not a copy of any problem set")
-    if named != best:
-        submission.notes.append(f"unexpected file name; its contents are {best}")
-    submission.assignment, submission.cells = best, cells
-    submission.typed_id = _typed_id(cells)
-
-
-def _cell(raw: Any) -> Cell:
-    grading = (raw.get("metadata") or {}).get("nbgrader") or {}
-    source = "".join(raw.get("source") or "").replace("\r\n", "\n")
-    source = source.encode(errors="replace").decode()
-    return Cell(
-        raw["cell_type"], source, str(raw.get("id")), str(grading.get("grade_id"))
-    )
-
-
-def _typed_id(cells: list[Cell]) -> str:
-    """Read the last assignment to STUDENT_ID, without running anything."""
-    code = "\n".join(cell.source for cell in cells if cell.kind == "code")
-    for value in reversed(re.findall(r"^STUDENT_ID\s*=(.*)$", code, re.MULTILINE)):
-        try:
-            return _clean(str(ast.literal_eval(value.strip())))
-        except (ValueError, SyntaxError, TypeError):
-            continue
-    return ""
+def _skip_containers(found: list[Submission]) -> bool:
+    """A folder that holds one set under several ids is not a student's own."""
+    ids = defaultdict(set)
+    for one in found:
+        if one.folders and one.typed_id:
+            ids[one.folders[0], one.assignment].add(canonical(one.typed_id))
+    containers = {name for (name, _), typed in ids.items() if len(typed) > 1}
+    for one in found:
+        if one.folders and one.folders[0] in containers:
+            del one.folders[0]
+    return bool(containers)
 
 
 def _identify(submission: Submission, roster: dict[str, str] | None) -> None:
     """Take the student from the folder, else the typed id, else the file's name."""
     stem = submission.path.name.split(".ipynb")[0]
-    rest = re.sub(r"(?i)ps[\s_-]?\d+|\(\d+\)|\bcopy( of|\d*)\b", " ", stem)
-    from_name = _clean(rest).strip(" _-") if submission.assignment else ""
-    clues = [
-        clue for clue in (submission.student, submission.typed_id, from_name) if clue
-    ]
+    noise = (
+        r"(?i)ps[\s_-]?\d+|\(\d+\)|(?<=[_-])\d+(?=[_-])|\b(copy( of|\d*)|final|v\d+)\b"
+    )
+    rest = re.sub(noise, " ", MOODLE.sub("", stem)) if submission.assignment else ""
+    from_name, owner = clean(rest).strip(" _-"), "".join(submission.folders[:1])
+    submission.origin = owner or from_name
+    clues = [clue for clue in (owner, submission.typed_id, from_name) if clue]
     if roster is None:
-        known = clues if submission.cells else [submission.student]
+        known = clues if submission.cells else [owner]
     else:
         known = [roster[canonical(c)] for c in clues if canonical(c) in roster]
     submission.student = known[0] if known else ""
@@ -184,6 +111,19 @@ def _identify(submission: Submission, roster: dict[str, str] | None) -> None:
         submission.notes.append(f"no STUDENT_ID, so {known[0]!r} was used")
     elif roster and canonical(submission.typed_id) != canonical(known[0]):
         submission.notes.append(f"STUDENT_ID is {submission.typed_id!r}, not their own")
+
+
+def _separate_namesakes(found: list[Submission], roster: dict[str, str]) -> None:
+    """Give a row each to files that share an id but came under different names."""
+    groups = defaultdict(list)
+    for one in found:
+        if one.cells and one.origin:
+            groups[canonical(one.student), one.assignment].append(one)
+    for (student, _), group in groups.items():
+        owners = [canonical(roster.get(canonical(s.origin), s.origin)) for s in group]
+        for one, owner in zip(group, owners, strict=True):
+            if owner != student and len(set(owners)) > 1:
+                one.student = f"{one.student} ({one.origin})"
 
 
 def _drop_duplicates(found: list[Submission]) -> None:
@@ -200,10 +140,10 @@ def _drop_duplicates(found: list[Submission]) -> None:
 
 
 def _note_shared_ids(found: list[Submission]) -> None:
-    users = defaultdict(list)
-    for one in found:
-        if one.cells and one.typed_id:
-            users[canonical(one.typed_id), one.assignment].append(one)
-    for group in users.values():
-        for one in group if len(group) > 1 else []:
+    typed = [one for one in found if one.cells and one.typed_id]
+    users = defaultdict(set)
+    for one in typed:
+        users[canonical(one.typed_id)].add(canonical(one.student))
+    for one in typed:
+        if len(users[canonical(one.typed_id)]) > 1:
             one.notes.append(f"another student also typed the id {one.typed_id!r}")

@@ -14,8 +14,8 @@ from nbgrader.api import Gradebook, MissingEntry
 from nbgrader.utils import is_grade, is_solution
 
 from course import files, release
-from course.intake import Submission
 from course.store import Store
+from course.submission import Submission
 
 PASSED = "Visible checks passed."  # each test cell prints this before its hidden part
 AWAITING, UNGRADED = "awaiting a mark", "not graded"

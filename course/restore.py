@@ -5,14 +5,15 @@ only the text of their answers, and of cells that they added, is carried over.
 """
 
 from copy import deepcopy
+from dataclasses import replace
 from typing import Any
 
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 from nbgrader.utils import is_grade, is_locked, is_solution
 
-from course.intake import Cell
 from course.release import ID_LINE
+from course.submission import Cell
 
 
 def restore(
@@ -25,8 +26,13 @@ def restore(
     last = 0
     for cell, place in zip(cells, places, strict=True):
         if place >= 0:
-            last = place
-        elif cell.source.strip() and cell.kind in ("code", "markdown"):
+            last, given = place, copy.cells[place]
+            if given.cell_type == "markdown" and not is_solution(given):
+                typed = cell.source.replace(
+                    given.source, ""
+                ).strip()  # under a question
+                added[place] += [replace(cell, source=typed)] if typed else []
+        elif cell.source.strip():
             added[last].append(cell)
 
     result, notes = deepcopy(copy), []
@@ -35,18 +41,18 @@ def restore(
         cell, theirs = deepcopy(original), own.get(place)
         name = cell.metadata.get("nbgrader", {}).get("grade_id")
         if is_locked(cell):
-            same = theirs and (theirs.source.strip(), theirs.kind) == (
-                cell.source,
-                "code",
-            )
-            if not same:
+            if not theirs or theirs.source.strip() != cell.source:
                 kind = "test" if is_grade(cell) else "given"
                 what = "edited" if theirs else "deleted"
                 notes.append(f"the {kind} cell {name!r} was {what}, and was restored")
         elif is_solution(cell) and is_grade(cell):
-            # A written answer may have strayed into new cells on either side.
-            near = [*added[place - 1], *([theirs] if theirs else []), *added[place]]
-            texts = [c.source for c in near if c is theirs or c.kind == "markdown"]
+            # A written answer may have strayed anywhere after its question.
+            question = max(
+                i for i in range(place) if copy.cells[i].cell_type == "markdown"
+            )
+            before = [c for extras in added[question:place] for c in extras]
+            near = [*before, *([theirs] if theirs else []), *added[place]]
+            texts = [c.source for c in near if c is theirs or c.kind != "code"]
             written = [text for text in texts if text.strip() not in ("", cell.source)]
             cell.source = "\n\n".join(written) or cell.source
             added[place] = [c for c in added[place] if c.kind == "code"]
@@ -71,18 +77,17 @@ def restore(
 def _match(copy: NotebookNode, cells: list[Cell]) -> list[int]:
     """Give each submitted cell its place in the student copy, or -1.
 
-    Where a cell was pasted twice, the later one counts, as it does in nbgrader.
+    A pasted copy has a new id, and counts as a cell that the student added.
     """
     places = [-1] * len(cells)
     for place, original in enumerate(copy.cells):
         name = original.metadata.get("nbgrader", {}).get("grade_id")
-        matches = [
-            i for i, c in enumerate(cells) if c.grade_id == name or c.id == original.id
-        ]
-        if not matches and not is_solution(original):  # all labels lost: go by the text
-            matches = [
-                i for i, c in enumerate(cells) if c.source.strip() == original.source
+        matches = [i for i, c in enumerate(cells) if c.id == original.id]
+        matches += [i for i, c in enumerate(cells) if c.grade_id == name]
+        if not is_solution(original):  # if all labels are lost, go by the text
+            matches += [
+                i for i, c in enumerate(cells) if c.source.startswith(original.source)
             ]
         if matches:
-            places[matches[-1]] = place
+            places[matches[0]] = place
     return places

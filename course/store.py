@@ -35,6 +35,11 @@ class Store:
     def __init__(self, root: Path) -> None:
         """Open a grades folder, or start one in a new or empty folder."""
         self.root = root.resolve()
+        if set(str(self.root)) & set("[*?"):
+            raise CourseError(
+                f"nbgrader cannot work in {self.root}, which has [, * or ? in its "
+                "path. Choose another folder with --out."
+            )
         marker = self.root / "format.txt"
         if marker.is_file():
             if (found := marker.read_text(encoding="utf-8").strip()) != FORMAT:

@@ -71,11 +71,12 @@ for _ in range(30):
     else:
         my_tie = s""",
         "share": """
+sd = my_fraction * my_tie
 a, b = (
-    many_estimates(my_g, s / 2, optk.sequence(3, k), 30_000, np.random.default_rng(5))
+    many_estimates(my_g, sd, optk.sequence(3, k), 30_000, np.random.default_rng(5))
     for k in (0, 1)
 )
-my_share = np.mean(abs(a - s**2 / 4) < abs(b - s**2 / 4))""",
+my_share = np.mean(abs(a - sd**2) < abs(b - sd**2))""",
     },
     "ps4": {
         "replicates": """
@@ -117,7 +118,7 @@ WRONG = [
     ("ps1", "bias", "np.mean(leak**2)", "np.mean(leak)", "Square each leak"),
     ("ps1", "mse", "np.sum(D * D)", "np.trace(D**2)", "matrix product"),
     ("ps1", "mse", " + cross", "", "term is missing"),
-    ("ps1", "own-data", "# END", "my_estimate, my_mse = 14.1814, 7.1225  #", HIDDEN),
+    ("ps1", "own-data", "# END", "my_mse = 7.1225  #", HIDDEN),
     ("ps2", "best", "(2 * s)", "s", "even powers"),
     ("ps2", "weights", "return d / np.linalg.norm(d)", "return d", "not normalised"),
     (

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from nbformat.v4 import new_code_cell, new_markdown_cell
+from nbformat.v4 import new_code_cell, new_raw_cell
 
 from course import CourseError, intake, release, runner
 from course.grade import grade
@@ -86,7 +86,7 @@ def test_a_student_copy_gives_nothing_away(handed_out, name):
             assert not any(line in mine.source for line in secret if len(line) > 45)
             assert "BEGIN" not in mine.source
         if "HIDDEN" in theirs.source:
-            assert mine.source.endswith('print("Visible checks passed.")')
+            assert mine.source.split('checks passed.")')[1].strip() == "run_checks()"
 
 
 def test_handing_out_again_keeps_an_edited_copy(handed_out, tmp_path):
@@ -160,7 +160,15 @@ class TestAMessyClass:
 
         def add_cells(notebook):
             cell(notebook, "verdict").source = "YOUR ANSWER HERE"
-            notebook.cells.append(new_markdown_cell("My answer, one cell down."))
+            notebook.cells.append(new_raw_cell("My answer, one cell down."))
+            place = notebook.cells.index(cell(notebook, "by-hand"))
+            notebook.cells[place].source = "YOUR ANSWER HERE"
+            notebook.cells[place - 1].source += "\nMy answer, under the question."
+            notebook.cells.insert(place, new_code_cell("d = [1, -1, -1, 1]"))
+            mine = cell(notebook, "own-data-code")
+            mine.source = mine.source.replace("d=[1, -1, -1, 1]", "d=d")
+            pasted = new_code_cell("my_estimate = 0", metadata=mine.metadata)
+            notebook.cells.insert(-2, pasted)
             notebook.cells.insert(
                 3, new_code_cell("def helper(g, d): return np.correlate(g, d)")
             )
@@ -225,7 +233,7 @@ class TestAMessyClass:
             "tamper": "17",
         }
         for student in "stripped", "adder":
-            assert scores(course[1], student, "ps1")["verdict"] == "awaiting a mark"
+            assert scores(course[1], student, "ps1")["status"] == "2 awaiting a mark"
         assert "kernel died" in feedback(course[1], "crash", "ps1")
 
     def test_grading_again_keeps_marks_and_edits(self, course, solved, tmp_path):
@@ -248,6 +256,15 @@ class TestAMessyClass:
         assert "Say why." in feedback(out, "adder", "ps1")
         assert "changed since it was marked" in rows(out / "problems.csv")[0]["problem"]
         assert (out / "scores.edited-1.csv").read_text() == "typed by hand"
+
+        # The warning lasts, and the first version does not displace the second.
+        shutil.copytree(course[0] / "adder", tmp_path / "first" / "adder")
+        for folder, note in ("late", "since it was marked"), ("first", "replaced by"):
+            grade(tmp_path / folder, out)
+            assert note in rows(out / "problems.csv")[0]["problem"]
+            assert "one cell down" not in Store(out).path(
+                "submitted", key("adder"), "ps1"
+            ).read_text("utf-8")
 
     def test_grades_outlive_a_change_of_tasks(self, course, tmp_path):
         out = shutil.copytree(course[1], tmp_path / "out")
@@ -296,6 +313,22 @@ def test_a_roster_names_the_class(solved, tmp_path, encoding, gap):
     }
 
 
+@pytest.mark.parametrize(
+    "files, students",
+    [
+        ({"all/a_ps1": "s1", "all/b_ps1": "s2"}, {"s1", "s2"}),
+        ({"all/Al/ps1": "s1", "all/Bo/ps1": "s2"}, {"Al", "Bo"}),
+        ({"kim_8_91_ps1": "s1", "can_9_92_ps1": "s1"}, {"s1 (kim)", "s1 (can)"}),
+        ({"Al B_4711_assignsubmission_file/ps1": "s1", "ps1 final": ""}, {"Al B"}),
+    ],
+)
+def test_reads_what_learning_platforms_send(solved, tmp_path, files, students):
+    for place, typed in files.items():
+        save(solved("ps1", typed), tmp_path / f"{place}.ipynb")
+    found = intake.collect(tmp_path, {"ps1": source("ps1")}, None)
+    assert {one.student for one in found if one.cells} == students
+
+
 def test_refuses_folders_that_it_should_not_touch(tmp_path):
     for name in "in/a", "mine/notes", "newer/format.txt":
         (tmp_path / name).parent.mkdir()
@@ -304,6 +337,7 @@ def test_refuses_folders_that_it_should_not_touch(tmp_path):
         ("none", "out", "not a folder"),
         ("in", "in/out", "stay apart"),
         ("in", "mine", "not empty"),
+        ("in", "stats [1]", "in its path"),
         ("in", "newer", "format 2"),
     ]:
         with pytest.raises(CourseError, match=message):
