@@ -18,6 +18,16 @@ parts:
       - file: chapters/09-your-own-data
       - file: chapters/10-how-sure
       - file: chapters/11-letting-the-data-choose
+  - caption: Beyond the paper
+    numbered: 1
+    chapters:
+      - file: chapters/12-regression-over-lags
+      - file: chapters/13-testing-and-adjusting
+      - file: chapters/14-slopes-and-bands
+      - file: chapters/15-correlated-errors
+      - file: chapters/16-images
+      - file: chapters/17-replicates-and-shape
+      - file: chapters/conclusion
   - caption: As a course
     chapters:
       - file: chapters/students

@@ -1,6 +1,12 @@
 """Values from running other packages on the data sets that optk ships."""
 
+import ast
+from pathlib import Path
+
+import nbformat
+import numpy as np
 import pytest
+from skimage.restoration import estimate_sigma
 
 import optk
 from optk.datasets import chwirut1, co2, gauss1, nile, thurber
@@ -43,3 +49,18 @@ def test_even_spacing(data, options, field, value, tolerance):
 def test_uneven_spacing(data, options, std):
     found = optk.estimate(data().y, data().x, **options)
     assert found.std == pytest.approx(std, rel=1e-12)
+
+
+@pytest.mark.parametrize("shape", [(96, 96), (51, 40)])
+def test_the_image_chapter_computes_what_scikit_image_does(shape):
+    chapter = Path(__file__).parent.parent / "chapters" / "16-images.ipynb"
+    wanted = ("def both_ways", "def by_wavelet", "root =", "daubechies =")
+    names = {"np": np, "sliding_window_view": np.lib.stride_tricks.sliding_window_view}
+    for cell in nbformat.read(chapter, 4).cells:
+        for statement in (
+            ast.parse(cell.source).body if cell.cell_type == "code" else []
+        ):
+            if ast.unparse(statement).startswith(wanted):
+                exec(ast.unparse(statement), names)
+    image = np.random.default_rng(7).normal(size=shape).cumsum(axis=0)
+    assert names["by_wavelet"](image) == pytest.approx(estimate_sigma(image))
