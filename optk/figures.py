@@ -130,13 +130,11 @@ def show(figure: Figure, caption: str, *, alt: str) -> None:
 def table(data: Any, formats: str | Mapping[str, str] = ".3f") -> None:
     """Display a table that reads well in a notebook, on the site and in print.
 
-    `data` is anything that ``pandas.DataFrame`` takes. Its index is shown if it has
-    a name. Text may hold Markdown and maths. `formats` is a format for all floats,
-    or one for each column it names. Missing values are left blank.
+    `data` is anything that ``pandas.DataFrame`` takes; only its columns are shown.
+    Text may hold Markdown and maths. `formats` is a format for all floats, or one
+    for each column it names. Missing values are left blank.
     """
     frame = pd.DataFrame(data)
-    if any(frame.index.names):
-        frame = frame.reset_index()
     rows = [
         [str(name) for name in frame],
         ["--:" if frame[name].dtype.kind in "iuf" else ":--" for name in frame],

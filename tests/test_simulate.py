@@ -5,6 +5,7 @@ from multiprocessing import get_context
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
+from scipy import stats
 
 import optk
 
@@ -123,3 +124,9 @@ def test_progress_shows_only_on_long_runs(capsys, monkeypatch):
 def test_bad_input_is_named(options, message):
     with pytest.raises(ValueError, match=message):
         optk.simulate(G, 1, **options)
+
+
+def test_given_weights_and_a_scipy_distribution():
+    assert np.allclose(summary(d=[1, -2, 1]), summary(r=2, k=1))
+    with pytest.raises(TypeError, match="Wrap a SciPy distribution"):
+        summary(errors=stats.norm().rvs)
