@@ -76,6 +76,7 @@ sphinx:
       preamble: |
         \IfFontExistsTF{DejaVu Sans Mono}{\setmonofont{DejaVu Sans Mono}[Scale=0.88]}{}
         \setcounter{secnumdepth}{1}
+        \renewcommand{\sphinxtablecontinued}[1]{}
         \usepackage{unicode-math}
         \setmathfont{texgyretermes-math.otf}
         \newenvironment{bookfigure}

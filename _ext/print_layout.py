@@ -20,6 +20,9 @@ class PrintLayout(SphinxPostTransform):
         for page in self.document.findall(addnodes.start_of_file):
             if page["docname"].startswith(FIRST_APPENDIX):
                 page.insert(0, _latex(r"\appendix"))
+        for section in list(self.document.findall(nodes.section)):
+            if section[0].astext() == "Next":  # in print, it would often get a page
+                section.parent.remove(section)
         for table in self.document.findall(nodes.table):
             size_columns(table)
         for cell in list(self.document.findall(nodes.container)):
