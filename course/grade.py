@@ -12,7 +12,7 @@ from nbgrader.utils import is_solution, rmtree
 
 from course import CourseError, intake, release, reports
 from course.restore import restore
-from course.runner import autograde
+from course.runner import STOPPED, autograde
 from course.store import Store, key
 from course.submission import Submission
 
@@ -61,7 +61,7 @@ def _grade_one(store: Store, one: Submission, copy: NotebookNode, timeout: int) 
     submitted, graded = (
         store.path(s, student, name) for s in ("submitted", "autograded")
     )
-    seen = store.root / "seen" / student / f"{name}.txt"
+    seen = store.seen(student, name)
     versions = seen.read_text().split() if seen.exists() else []
     version = hashlib.sha256(
         json.dumps([c.source for c in one.cells]).encode()
@@ -96,7 +96,7 @@ def _grade_one(store: Store, one: Submission, copy: NotebookNode, timeout: int) 
 
 def _timed_out(graded: Path) -> bool:
     return any(
-        output.get("ename") in ("CellTimeoutError", "KeyboardInterrupt")
+        output.get("ename") in STOPPED
         for cell in nbformat.read(graded, 4).cells
         for output in cell.get("outputs", [])
     )

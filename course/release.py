@@ -28,8 +28,8 @@ def names(folder: Path) -> list[str]:
     return sorted(p.name for p in folder.glob("*") if notebook(folder, p.name).exists())
 
 
-def generate(course: Path, name: str) -> NotebookNode:
-    """Record course/source/name in the course's gradebook; return its student copy."""
+def generate(course: Path, name: str) -> None:
+    """Record course/source/name in the course's gradebook, and release it there."""
     log = logging.getLogger("course")
     log.setLevel(logging.ERROR)
     directory = CourseDirectory(root=str(course), course_id="optk", assignment_id=name)
@@ -39,7 +39,6 @@ def generate(course: Path, name: str) -> NotebookNode:
         raise CourseError(
             f"nbgrader cannot use the source of {name}; see above."
         ) from None
-    return student_copy(course, name)
 
 
 def student_copy(course: Path, name: str) -> NotebookNode:
@@ -54,10 +53,12 @@ def student_copy(course: Path, name: str) -> NotebookNode:
     return copy
 
 
-def hand_out(destination: Path, source: Path = SOURCE) -> None:
+def hand_out(destination: Path) -> None:
     """Write a student copy of every problem set."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        shutil.copytree(source, Path(scratch, "source"))
-        for name in names(source):
-            text = nbformat.writes(generate(Path(scratch), name)) + "\n"
+        course = Path(scratch)
+        shutil.copytree(SOURCE, course / "source")
+        for name in names(SOURCE):
+            generate(course, name)
+            text = nbformat.writes(student_copy(course, name)) + "\n"
             files.write(destination, f"{name}/{name}.ipynb", text.encode())

@@ -14,6 +14,7 @@ from nbgrader.api import Gradebook, MissingEntry
 from nbgrader.utils import is_grade, is_solution
 
 from course import files, release
+from course.runner import STOPPED
 from course.store import Store
 from course.submission import Submission
 
@@ -119,7 +120,7 @@ def _cause(cell: NotebookNode) -> str:
     if not errors:
         return "No answer." if is_solution(cell) else ""
     kind, message = errors[0].ename, errors[0].evalue[:300]
-    if kind in ("CellTimeoutError", "KeyboardInterrupt"):
+    if kind in STOPPED:
         return "It ran too long, and was stopped."
     printed = "".join(output.get("text", "") for output in outputs)
     if "... Output truncated ..." in printed:  # the line PASSED may have been cut

@@ -12,6 +12,7 @@ import psutil
 from nbgrader.apps.nbgraderapp import main
 
 STUCK = "it ran too long and could not be stopped: an endless loop?"
+STOPPED = ("CellTimeoutError", "KeyboardInterrupt")  # the errors of a cell cut short
 CELLS_ALLOWED = 8  # a whole notebook may take as long as this many stuck cells
 
 

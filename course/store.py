@@ -67,12 +67,14 @@ class Store:
     def notes(self, student: str, name: str) -> Path:
         return self.root / "notes" / student / f"{name}.txt"
 
+    def seen(self, student: str, name: str) -> Path:
+        return self.root / "seen" / student / f"{name}.txt"
+
     def adopt(self, source: Path) -> dict[str, NotebookNode]:
         """Bring the folder's sources up to date; return the student copies."""
         for name in release.names(source):
-            new, old = (
-                release.notebook(f, name) for f in (source, self.root / "source")
-            )
+            new = release.notebook(source, name)
+            old = release.notebook(self.root / "source", name)
             made = release.notebook(self.root / "release", name)
             if made.exists() and old.read_bytes() == new.read_bytes():
                 continue

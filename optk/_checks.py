@@ -28,10 +28,14 @@ def one_of(value: object, name: str, *options: str) -> None:
         raise ValueError(f"{name} must be one of {listed}, not {value!r}.")
 
 
-def first(name: str, where: NDArray[np.bool_]) -> str:
-    """Name the first flagged entry of an array, as in ``y[3]``."""
-    index = np.unravel_index(np.argmax(where), np.shape(where))
+def entry(name: str, index: tuple[Any, ...]) -> str:
+    """Name one entry of an array, as in ``y[3]``."""
     return f"{name}[{', '.join(map(str, index))}]" if index else name
+
+
+def first(name: str, where: NDArray[np.bool_]) -> str:
+    """Name the first flagged entry of an array."""
+    return entry(name, np.unravel_index(np.argmax(where), np.shape(where)))
 
 
 def masked(values: object) -> NDArray[np.bool_]:
@@ -99,7 +103,7 @@ def _from_objects(array: NDArray[Any], name: str) -> Floats:
         elif item is None or type(item).__name__ == "NAType":  # pandas.NA
             result[index] = np.nan
         else:
-            place = f"{name}[{', '.join(map(str, index))}]" if index else name
+            place = entry(name, index)
             if isinstance(item, str | bytes):
                 raise TypeError(
                     f"{place} is the text {str(item)!r}, not a number. Convert it "
@@ -132,7 +136,7 @@ def screen(array: NDArray[Any], name: str, nan_policy: str) -> None:
         bad = ~np.isfinite(chunk) if nan_policy == "raise" else np.isinf(chunk)
         if bad.any():
             index = np.unravel_index(offset + np.argmax(bad), array.shape)
-            place = f"{name}[{', '.join(map(str, index))}]"
+            place = entry(name, index)
             if np.isnan(array[index]):
                 raise ValueError(
                     f"{place} is missing. Pass nan_policy='omit' to work around gaps."
@@ -142,6 +146,12 @@ def screen(array: NDArray[Any], name: str, nan_policy: str) -> None:
                 "pass nan_policy='omit'."
             )
         offset += chunk.size
+
+
+def above_least(ticks: NDArray[Any]) -> NDArray[np.uint64]:
+    """Shift integers or dates to start at 0 on the last axis, with no lost digit."""
+    least = ticks.min(axis=-1, keepdims=True)
+    return np.asarray(ticks.astype(np.uint64) - least.astype(np.uint64))
 
 
 def scalar_or_array(values: ArrayLike) -> Value:

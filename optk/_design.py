@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
-from optk._checks import Floats, masked, real_array, screen
+from optk._checks import Floats, above_least, masked, real_array, screen
 
 _TIMES = (date, timedelta, np.datetime64, np.timedelta64)
 _MISSING = ("None", "nan", "NaT", "<NA>")
@@ -31,8 +31,7 @@ def positions(x: ArrayLike, n: int, nan_policy: str) -> tuple[Floats, float]:
     else:
         offsets = np.full(n, np.nan)
         if known.any():
-            ticks = values[known]
-            offsets[known] = ticks.astype(np.uint64) - ticks.min().astype(np.uint64)
+            offsets[known] = above_least(values[known])
     screen(np.where(masked(x), 0, offsets), "x", nan_policy)
     return offsets - offsets[known].min(initial=np.inf), precision(values[known])
 

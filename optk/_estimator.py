@@ -10,6 +10,7 @@ from optk import _diagnostics, _pooling
 from optk._checks import (
     Floats,
     Value,
+    above_least,
     gather_masks,
     masked,
     one_of,
@@ -221,7 +222,7 @@ def _parts(
         yield slice(None), y, x
         return
     if y.dtype.kind in "iu":  # shift first, so that long integers keep their digits
-        y = y.astype(np.uint64) - y.min(axis=1, keepdims=True).astype(np.uint64)
+        y = above_least(y)
     y = y.astype(np.float64, copy=False)
     if average and x is not None:
         y = np.take_along_axis(y, np.lexsort((y, np.broadcast_to(x, y.shape))), axis=1)
