@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import optk
+from optk import _differences
 
 pairs = st.integers(1, 8).flatmap(
     lambda r: st.tuples(st.just(r), st.integers(0, r - 1))
@@ -142,3 +143,14 @@ def test_narrow_types_are_widened(dtype):
 def test_bad_input_is_named(y, options, error, message):
     with pytest.raises(error, match=message):
         optk.estimate(y, **options)
+
+
+@pytest.mark.parametrize("level", [0, 1e9], ids=["on the values", "on the steps"])
+def test_both_routes_for_long_data_equal_equation_3(level, monkeypatch):
+    monkeypatch.setattr(_differences, "BLOCK", 64)  # so that 5,000 points are long
+    y = noise(7, 5000)
+    y[[63, 2000]] = np.nan
+    expected = np.nanmean(np.correlate(y, optk.sequence(3, 1)) ** 2)
+    assert _differences._has_low_level(y[None] + level) == (level == 0)
+    found = optk.estimate(y + level, nan_policy="omit")
+    assert (found.variance, found.windows) == (pytest.approx(expected), 5000 - 3 - 8)
