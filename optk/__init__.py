@@ -6,7 +6,7 @@ in nonparametric regression* (arXiv:2211.15087). Start with `estimate`.
 
 from optk import datasets
 from optk._estimator import estimate
-from optk._lag_regression import LagRegression, lag_regression
+from optk._lag_regression import lag_regression
 from optk._result import Estimate
 from optk._risk import Risk, asymptotic_risk, risk
 from optk._sequences import (
@@ -23,7 +23,6 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Estimate",
-    "LagRegression",
     "Risk",
     "Simulation",
     "asymptotic_risk",

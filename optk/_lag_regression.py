@@ -13,17 +13,7 @@ from optk._sequences import order, weights
 
 @dataclass(frozen=True, eq=False)
 class LagRegression:
-    """What `lag_regression` returns.
-
-    Attributes
-    ----------
-    variance : float or ndarray
-        The intercept, which estimates the noise variance. It can be negative.
-    r, k : int
-        The sequence used.
-    estimates : ndarray
-        The difference estimate at each lag, on the last axis.
-    """
+    """What `lag_regression` returns; its docstring describes the fields."""
 
     variance: Value
     r: int
@@ -53,7 +43,9 @@ def lag_regression(
 
     Returns
     -------
-    LagRegression
+    result
+        Its `variance` is the intercept, which can be negative. Its `estimates` are
+        those at each lag, on the last axis, and `r` and `k` name the sequence.
 
     Warns
     -----
