@@ -11,15 +11,19 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from optk._checks import Flags, Floats, Value
-from optk._data import mistakes, pooling, reading, report, robust, streaming
-from optk._data.arrays import is_stored, offers, screen
-from optk._data.choice import choose
-from optk._data.options import Options, named_sequence
-from optk._data.reading import Data
-from optk._data.series import Plan, Readings
-from optk._data.windows import Windows
+from optk._arguments import Flags, Floats, Value
+from optk._arrays.values import is_stored, offers, screen
+from optk._checks import mistakes, report
+from optk._differences import pooling
+from optk._differences.choice import choose
+from optk._differences.series import Plan, Readings
+from optk._differences.windows import Windows
+from optk._reading import layout as reading
+from optk._reading import streaming
+from optk._reading.layout import Data
+from optk._reading.options import Options, named_sequence
 from optk._result import Estimate
+from optk._robust import trimming as robust
 
 
 class Found(NamedTuple):
@@ -135,6 +139,7 @@ def work_out(
 ) -> tuple[Estimate, Data, list[Plan]]:
     """Return the estimate, the data as read, and what was done with each series."""
     data = reading.read(y, x, sigma, axis, options)
+    axis = int(axis)
     pool = _from_blocks if is_stored(data.y) else _from_memory
     found, spoilt, plans = pool(data, options)
     spoilt = (spoilt | data.lost) & (options.nan_policy == "propagate")

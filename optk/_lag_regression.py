@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optk._checks import Floats, Value, scalar_or_array, warn, whole_number
-from optk._data.arrays import finite_array
-from optk._data.windows import slide
+from optk._arguments import Floats, Value, scalar_or_array, warn, whole_number
+from optk._arrays.values import finite_array
+from optk._differences.windows import slide
 from optk._sequences import order, weights
 
 

@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optk._checks import Floats, whole_number
-from optk._data.options import Options, named_sequence
-from optk._data.series import Plan
+from optk._arguments import Floats, whole_number
+from optk._differences.series import Plan
 from optk._estimator import work_out
+from optk._reading.options import Options, named_sequence
 from optk._result import interval
 from optk._sequences import delta
 
@@ -72,7 +72,7 @@ def local_noise(
     found, data, plans = work_out(y, x, sigma, axis, options, check)
     n = data.y.shape[data.axis]
     if width is not None:
-        whole_number(width, "width", 2)
+        width = whole_number(width, "width", 2)
     variances = np.full((3, len(plans), n), np.nan)
     for row, plan in enumerate(plans):
         if not np.isnan(np.ravel(found.variance)[row]):

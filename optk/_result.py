@@ -6,7 +6,7 @@ from numbers import Real
 
 import numpy as np
 
-from optk._checks import Value, scalar_or_array
+from optk._arguments import Value, scalar_or_array
 
 
 class AssumptionWarning(UserWarning):

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optk._checks import Floats, Value, scalar_or_array
-from optk._data.arrays import finite_array
-from optk._data.windows import slide, spread
+from optk._arguments import Floats, Value, scalar_or_array
+from optk._arrays.values import finite_array
+from optk._differences.windows import slide, spread
 from optk._sequences import bias_constant, delta, order, weights
 
 

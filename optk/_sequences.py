@@ -11,8 +11,8 @@ import numpy as np
 from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
 
-from optk._checks import Floats, whole_number
-from optk._data.arrays import finite_array
+from optk._arguments import Floats, whole_number
+from optk._arrays.values import finite_array
 
 DEFAULT_ORDER = 3
 

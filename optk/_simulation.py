@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from tqdm import tqdm
 
-from optk._checks import QUIET_SECONDS, Floats, one_of, whole_number
-from optk._data.arrays import finite_array
-from optk._data.windows import slide
+from optk._arguments import QUIET_SECONDS, Floats, one_of, whole_number
+from optk._arrays.values import finite_array
+from optk._differences.windows import slide
 from optk._risk import Risk, in_units, setting
 from optk._sequences import weights
 

@@ -9,7 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import optk
-from optk._data import arrays, reading, streaming
+from optk._arrays import values as arrays
+from optk._reading import layout as reading
+from optk._reading import streaming
 
 da, xr, h5py, zarr, netCDF4, distributed = map(
     pytest.importorskip,

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import optk
-from optk._data import pooling as _pooling
-from optk._data import windows as _differences
+from optk._differences import pooling as _pooling
+from optk._differences import windows as _differences
 from tests import dense
 
 pairs = st.integers(1, 6).flatmap(

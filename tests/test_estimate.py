@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import optk
-from optk._data import windows as _differences
+from optk._differences import windows as _differences
 
 pairs = st.integers(1, 8).flatmap(
     lambda r: st.tuples(st.just(r), st.integers(0, r - 1))

@@ -40,3 +40,12 @@ def test_stored_results_load_and_print():
         assert type(result) is type(calls.run(name))
         np.testing.assert_allclose(calls.numbers(result), VALUES[name], rtol=1e-9)
         assert "variance" in repr(result)
+
+
+@pytest.mark.parametrize("lag", [np.int16(365), np.uint32(2), np.uint8(2)])
+def test_numpy_integers_count_as_ints(lag):
+    y = np.random.default_rng(0).normal(size=40_000)
+    assert optk.estimate(y, lag=lag).std == optk.estimate(y, lag=int(lag)).std
+    narrow, plain = (optk.local_noise(y, width=w).std for w in (np.uint8(200), 200))
+    np.testing.assert_array_equal(narrow, plain)
+    assert optk.estimate(y[None], axis=np.uint8(1)).std == optk.estimate(y).std

@@ -8,17 +8,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from optk._data.arrays import offers, real_array, unwrap
-from optk._data.leaks import LAGS
-from optk._data.mistakes import check_pairing
-from optk._data.options import Options, named_sequence
-from optk._data.positions import positions
-from optk._data.robust import without_wild
-from optk._data.series import Plan
-from optk._data.windows import Windows, gap_between
+from optk._arrays.pairing import check_pairing
+from optk._arrays.positions import positions
+from optk._arrays.values import offers, real_array, unwrap
+from optk._checks.leaks import LAGS
+from optk._differences.series import Plan
+from optk._differences.windows import Windows, gap_between
 from optk._estimator import estimate, work_out
 from optk._local_noise import running
+from optk._reading.options import Options, named_sequence
 from optk._result import AssumptionWarning
+from optk._robust.trimming import without_wild
 from optk.figures import COLOURS, DATA
 
 BAND: dict[str, Any] = {"color": COLOURS["grey"], "alpha": 0.3, "linewidth": 0}

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from optk._checks import Floats
+from optk._arguments import Floats
 from optk.figures import COLOURS
 
 

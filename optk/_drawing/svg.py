@@ -11,7 +11,7 @@ from html import escape
 import numpy as np
 from matplotlib.ticker import LogLocator, MaxNLocator
 
-from optk._checks import Floats
+from optk._arguments import Floats
 from optk._drawing.panel import Mark, Panel
 
 # Coordinates are whole numbers, in thirds of a pixel.

@@ -16,7 +16,7 @@ import numpy as np
 from scipy import interpolate, linalg, optimize
 
 import optk
-from optk._checks import Floats
+from optk._arguments import Floats
 from tools.benchmarks.measure import Job, Rows
 
 CHAPTER = Path(__file__).parents[2] / "chapters" / "15-why-not-just-fit.ipynb"

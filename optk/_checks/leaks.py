@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optk._checks import Floats
-from optk._data import robust
-from optk._data.choice import pilot
-from optk._data.pooling import median_sd
-from optk._data.series import PIECE, Readings
-from optk._data.windows import Windows, gap_between, mean_square
+from optk._arguments import Floats
+from optk._differences.choice import pilot
+from optk._differences.pooling import median_sd
+from optk._differences.series import PIECE, Readings
+from optk._differences.windows import Windows, gap_between, mean_square
+from optk._robust import trimming as robust
 
 CHANCE = 3.5  # standard errors
 NOTABLE, SERIOUS = 1.15, 1.3  # ratios of variances; the second is 14% in the sd

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optk._checks import Flags, Floats, warn
+from optk._arguments import Flags, Floats, warn
 
 LARGE = 2**22  # values; loading more than this from disk is worth a warning
 _UNREADABLE = (

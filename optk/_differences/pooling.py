@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optk._checks import Floats
-from optk._data.windows import Windows
+from optk._arguments import Floats
+from optk._differences.windows import Windows
 
 QUARTILE = NormalDist().inv_cdf(0.75)
 

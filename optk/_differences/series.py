@@ -6,9 +6,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from optk._checks import Floats
-from optk._data.arrays import is_long, minus
-from optk._data.windows import Windows
+from optk._arguments import Floats
+from optk._arrays.values import is_long, minus
+from optk._differences.windows import Windows
 from optk._sequences import _sequence
 
 PIECE = 512  # points; a long series is sampled in pieces of this length

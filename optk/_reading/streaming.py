@@ -15,12 +15,12 @@ import numpy as np
 from numpy.typing import NDArray
 from tqdm import tqdm
 
-from optk._checks import QUIET_SECONDS, Flags, Floats
-from optk._data.arrays import is_xarray, markers, offers, real_array, screen
-from optk._data.pooling import Sums, in_order
-from optk._data.reading import Data, in_rows
-from optk._data.series import PIECE, Readings
-from optk._data.windows import Windows
+from optk._arguments import QUIET_SECONDS, Flags, Floats
+from optk._arrays.values import is_xarray, markers, offers, real_array, screen
+from optk._differences.pooling import Sums, in_order
+from optk._differences.series import PIECE, Readings
+from optk._differences.windows import Windows
+from optk._reading.layout import Data, in_rows
 
 BLOCK = 2**18  # values read at a time, unless the file's own chunks are larger
 SERIES, MARKS = 32, 32  # the sample for the checks has a piece at each mark

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optk._checks import Floats
-from optk._data.arrays import minus, offers, real_array, unwrap
+from optk._arguments import Floats
+from optk._arrays.values import minus, offers, real_array, unwrap
 
 _TIMES = (date, timedelta, np.datetime64, np.timedelta64)
 _MISSING = ("None", "nan", "NaT", "<NA>")

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optk._checks import Flags, Floats, whole_number
-from optk._data import mistakes
-from optk._data.arrays import first, is_stored, real_array, screen
-from optk._data.options import Options
-from optk._data.positions import is_even, positions
-from optk._data.series import Readings
+from optk._arguments import Flags, Floats, whole_number
+from optk._arrays.pairing import check_pairing
+from optk._arrays.positions import is_even, positions
+from optk._arrays.values import first, is_stored, real_array, screen
+from optk._differences.series import Readings
+from optk._reading.options import Options
 
 SMALL = 2**18  # values; a stored array no larger than this is simply loaded
 
@@ -34,7 +34,7 @@ class Data:
 
 def read(y: Any, x: Any, sigma: Any, axis: int, options: Options) -> Data:
     """Check y and x against each other. A stored y is loaded only if it must be."""
-    mistakes.check_pairing(y, x, sigma)
+    check_pairing(y, x, sigma)
     offsets, precision = (None, 0.0) if x is None else positions(x)
     if offsets is not None and offsets.size in offsets.shape:
         offsets = offsets.ravel()  # a column, or a row

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optk._checks import Floats
-from optk._data.options import Options
-from optk._data.positions import precision
+from optk._arguments import Floats
+from optk._arrays.positions import precision
+from optk._reading.options import Options
 
 SAMPLE = 512  # pairs of neighbours looked at in a series
 

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from optk._checks import Floats, warn
-from optk._data import cautions, rounding
-from optk._data.leaks import Verdict
-from optk._data.options import Options
-from optk._data.series import Plan, Readings
+from optk._arguments import Floats, warn
+from optk._checks import cautions, rounding
+from optk._checks.leaks import Verdict
+from optk._differences.series import Plan, Readings
+from optk._reading.options import Options
 from optk._result import AssumptionWarning
 
 NAMES = ("outliers", "curve", "correlation", "changing noise", "flat", "rounding")

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 from numpy.typing import NDArray
 
-from optk._checks import Flags, Floats
-from optk._data.series import PIECE, Readings
-from optk._data.windows import gap_between
+from optk._arguments import Flags, Floats
+from optk._differences.series import PIECE, Readings
+from optk._differences.windows import gap_between
 from optk._sequences import delta
 
 #: Standard errors by which an estimate may exceed the yardstick's. Less would give up

@@ -9,9 +9,9 @@ from statistics import NormalDist
 
 import numpy as np
 
-from optk._checks import Flags, Floats
-from optk._data.pooling import median_sd
-from optk._data.windows import Windows
+from optk._arguments import Flags, Floats
+from optk._differences.pooling import median_sd
+from optk._differences.windows import Windows
 from optk._sequences import sequence
 
 STRETCH = 128  # windows that share a local sd; enough to know it to about 10%

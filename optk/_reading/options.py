@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from optk._checks import Floats, one_of, whole_number
+from optk._arguments import Floats, one_of, whole_number
 from optk._sequences import order, weights
 
 FEWEST_TO_CHOOSE = 10  # points
@@ -24,7 +24,7 @@ class Options:
         one_of(self.method, "method", "mean", "median", "robust")
         one_of(self.ties, "ties", "average", "keep")
         one_of(self.nan_policy, "nan_policy", "raise", "omit", "propagate")
-        whole_number(self.lag, "lag", 1)
+        object.__setattr__(self, "lag", whole_number(self.lag, "lag", 1))
         if self.d is None and self.method == "median":
             raise ValueError(
                 "r='auto' does not combine with method='median'. Give r as a number, "

@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optk._checks import Floats
-from optk._data import leaks, robust
-from optk._data.leaks import CHANCE, NOTABLE, SERIOUS, Verdict
-from optk._data.pooling import median_sd
-from optk._data.series import PIECE, Readings
-from optk._data.windows import Windows, mean_square
+from optk._arguments import Floats
+from optk._checks import leaks
+from optk._checks.leaks import CHANCE, NOTABLE, SERIOUS, Verdict
+from optk._differences.pooling import median_sd
+from optk._differences.series import PIECE, Readings
+from optk._differences.windows import Windows, mean_square
+from optk._robust import trimming as robust
 from optk._sequences import _sequence
 
 PIECES = 8  # in the sample

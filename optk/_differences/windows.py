@@ -9,8 +9,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from optk._checks import Floats, Value
-from optk._data.arrays import is_long, minus
+from optk._arguments import Floats, Value
+from optk._arrays.values import is_long, minus
 
 BLOCK = 2**17  # the most values handled at a time, so that the work stays in the cache
 

@@ -1,0 +1,1 @@
+"""Turn other libraries' arrays, dates and units into plain NumPy arrays."""

@@ -1,0 +1,1 @@
+"""Check an estimate against second opinions, and report where they disagree."""

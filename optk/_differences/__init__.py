@@ -1,0 +1,1 @@
+"""Choose a sequence, slide it along sorted series, and pool the differences."""
