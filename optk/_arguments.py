@@ -14,6 +14,7 @@ Flags: TypeAlias = NDArray[np.bool_]
 Value: TypeAlias = Any
 
 QUIET_SECONDS = 2.0  # before a progress bar appears
+QUIET: dict[str, Any] = {"delay": QUIET_SECONDS, "leave": False}
 
 
 def whole_number(value: object, name: str, minimum: int) -> int:

@@ -3,10 +3,9 @@
 `estimate` reads, differences, pools, checks and reports. The formula is `equation_3`.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
 from math import prod
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,32 +14,19 @@ from optk._arguments import Flags, Floats, Value
 from optk._arrays.values import is_stored, offers, screen
 from optk._checks import mistakes, report
 from optk._differences import pooling
-from optk._differences.choice import choose
-from optk._differences.series import Plan, Readings
+from optk._differences.series import Readings
 from optk._differences.windows import Windows
-from optk._reading import layout as reading
-from optk._reading import streaming
+from optk._plans import Plan, plans_for
+from optk._reading import layout, streaming
 from optk._reading.layout import Data
-from optk._reading.options import Options, named_sequence
+from optk._reading.options import Options
 from optk._result import Estimate
-from optk._robust import trimming as robust
 
 
-class Found(NamedTuple):
-    """The numbers of an `Estimate`, with one entry a series."""
-
-    variance: Floats
-    standard_error: Floats
-    windows: Floats
-    r: Value
-    k: Value
-
-
-def equation_3(sums: pooling.Sums, windows: Windows) -> Found:
-    """Estimate the variance by the mean of the squared differences."""
+def equation_3(sums: pooling.Sums) -> tuple[Floats, Floats, Floats]:
+    """Return the mean of the squared differences, its standard error and the count."""
     variance = sums.squares / sums.windows
-    error = variance * sums.relative_error()
-    return Found(variance, error, sums.windows, windows.r, windows.k)
+    return variance, variance * sums.relative_error(), sums.windows
 
 
 def estimate(
@@ -129,111 +115,84 @@ def estimate(
     >>> round(found.std, 1), found.cautions
     (1.0, ())
     """
-    options = Options(*named_sequence(r, k, d), lag, method, ties, nan_policy)
-    return work_out(y, x, sigma, axis, options, check)[0]
+    return analyse(Options("estimate", dict(locals())))[0]
 
 
 @np.errstate(all="ignore")  # infinities and gaps are reported in words
-def work_out(
-    y: Any, x: Any, sigma: Any, axis: int, options: Options, check: bool
-) -> tuple[Estimate, Data, list[Plan]]:
+def analyse(options: Options) -> tuple[Estimate, Data, list[Plan]]:
     """Return the estimate, the data as read, and what was done with each series."""
-    data = reading.read(y, x, sigma, axis, options)
-    axis = int(axis)
+    y, x, sigma, axis = map(options.given.get, ("y", "x", "sigma", "axis"))
+    data = layout.read(y, x, sigma, axis, options)
     pool = _from_blocks if is_stored(data.y) else _from_memory
-    found, spoilt, plans = pool(data, options)
+    (variance, error, count), spoilt, plans = pool(data, options)
     spoilt = (spoilt | data.lost) & (options.nan_policy == "propagate")
-    found.variance[spoilt] = found.standard_error[spoilt] = np.nan
+    variance[spoilt] = error[spoilt] = np.nan
 
     start = plans[0].part
-    mistakes.check_windows((found.windows == 0) & ~spoilt)
-    mistakes.check_scale(start.y, found.variance, start.rows)
+    mistakes.check_windows((count == 0) & ~spoilt)
+    mistakes.check_scale(start.y, variance, start.rows)
     cautions: tuple[str, ...] = ()
-    if check and not _looks_mistaken(data, start, found, axis, offers(y, "columns")):
-        given = ["y"] + ["x"] * (x is not None) + ["sigma=sigma"] * (sigma is not None)
-        given += [f"axis={axis}"] * (axis != -1)
-        cautions = report.check(
-            plans, *found[:2], options, data.y.shape[data.axis], given
-        )
+    if options.given["check"] and not _looks_mistaken(data, start, variance, options):
+        cautions = report.check(plans, variance, error, options)
 
     def shaped(values: NDArray[Any]) -> Value:
         return values.reshape(data.shape) if data.shape else values.item()
 
-    result = Estimate(
-        variance=shaped(found.variance),
-        standard_error=shaped(found.standard_error),
-        r=shaped(found.r.astype(int)) if options.d is None else options.d.size - 1,
-        k=shaped(found.k.astype(int)) if options.d is None else options.k,
-        windows=shaped(found.windows.astype(int)),
-        method=options.method,
-        cautions=cautions,
-    )
-    return result, data, plans
+    r, k = np.zeros((2, variance.size), int)
+    for part, _, windows, _ in plans:
+        r[part.rows], k[part.rows] = windows.r, windows.k
+    pair = (shaped(r), shaped(k)) if options.d is None else (options.d.size - 1, options.k)
+    found = [plan.law for plan in plans if plan.law]
+    law = f"found in {len(found)} of the series" if found else ""
+    if found and not data.shape:
+        law = found[0].describe(variance.item())
+    numbers = shaped(variance), shaped(error), *pair, shaped(count.astype(int))
+    return Estimate(*numbers, options.method, cautions, law), data, plans
 
 
 def _looks_mistaken(
-    data: Data, start: Readings, found: Found, axis: int, table: bool
+    data: Data, start: Readings, variance: Floats, options: Options
 ) -> bool:
     """Warn of the wrong axis or order, after which the cautions would only confuse."""
     y = start.y if is_stored(data.y) else data.y
     if data.x is None:
-        implied = axis == -1 and bool(data.shape)
-        return implied and mistakes.check_axis(y, data.y.shape, found.variance, table)
+        implied = options.given["axis"] == -1 and bool(data.shape)
+        table = offers(options.given["y"], "columns")
+        return implied and mistakes.check_axis(y, data.y.shape, variance, table)
     return not (data.shape or data.even) and mistakes.check_order(y.ravel(), data.x[0])
 
 
-def _from_memory(data: Data, options: Options) -> tuple[Found, Flags, list[Plan]]:
-    """Return the estimates, which series hold an unmasked NaN, and the plans."""
-    found = Found(*np.empty((len(Found._fields), prod(data.shape))))
-    plans = [
-        plan for part in reading.groups(data, options) for plan in _plans(part, options)
-    ]
-    for plan in plans:
-        for column, values in zip(found, _pool(plan, options), strict=True):
-            column[plan.part.rows] = values
+def _from_memory(data: Data, options: Options) -> tuple[Floats, Flags, list[Plan]]:
+    """Return what `equation_3` does, which series hold an unmasked NaN, and the plans."""
+    found, plans = np.empty((3, prod(data.shape))), []
+    for part in layout.groups(data, options):
+        for plan in plans_for(part, options):
+            found[:, plan.part.rows] = _pool(plan, options)
+            plans.append(plan)
     # Looking for bad values costs a pass, so look only when there may be one. With
     # fewer windows than the lag, some points are in none.
-    complete = found.windows == data.y.shape[data.axis] - found.r * options.lag
-    if np.all(complete & (found.windows >= options.lag) & np.isfinite(found.variance)):
-        return found, ~complete, plans
+    variance, _, count = found
+    most = data.y.shape[data.axis] - min(plan.windows.reach for plan in plans)
+    if np.all((count == most) & (count >= options.lag) & np.isfinite(variance)):
+        return found, np.zeros(count.size, bool), plans
     return found, screen(data.y, "y", options.nan_policy, data.axis).ravel(), plans
 
 
-def _from_blocks(data: Data, options: Options) -> tuple[Found, Flags, list[Plan]]:
-    """Do the same for an array on disk or on a cluster. Its plan holds a sample."""
+def _from_blocks(data: Data, options: Options) -> tuple[Floats, Flags, list[Plan]]:
+    """Do the same for an array on disk or on a cluster. Its plans hold a sample."""
     assert options.d is not None
     windows = Windows(options.d, options.k or 0, options.lag)
     sums, spoilt, sample = streaming.in_blocks(data, windows, options.nan_policy)
-    return equation_3(sums, windows), spoilt, [Plan(sample, sample.y, windows)]
+    return np.array(equation_3(sums)), spoilt, [Plan(sample, sample.y, windows)]
 
 
-def _plans(part: Readings, options: Options) -> Iterator[Plan]:
-    """Decide which points to keep, and which sequence to slide along them."""
-    windows, kept = part.windows(4, 3, options.lag), part.y  # until one is chosen
-    if options.d is not None:
-        windows = replace(windows, d=options.d, k=options.k or 0)
-    if options.method == "robust":
-        kept = robust.set_aside(kept[0], windows)[None]
-    if options.d is not None:
-        yield Plan(part, kept, windows)
-        return
-    chosen = choose(replace(part, y=kept), options.k, options.lag)
-    for r, k in sorted(set(map(tuple, chosen.tolist()))):
-        rows = np.all(chosen == (r, k), axis=1)
-        windows = part.windows(r, k, options.lag)
-        if (
-            options.method == "robust"
-        ):  # a long window sees jumps that a short one missed
-            kept = robust.without_wild(kept[0], windows)[None]
-        yield Plan(part.only(rows), kept[rows], windows)
-
-
-def _pool(plan: Plan, options: Options) -> Found:
-    part, y, windows = plan
+def _pool(plan: Plan, options: Options) -> tuple[Floats, Floats, Floats]:
+    part, y, windows, law = plan
     fits = y.shape[1] > windows.reach  # dropping replicates can leave too few
     if fits and options.method == "median":
         variance, count = pooling.by_median(y, windows)
-        return Found(variance, variance * np.nan, count, windows.r, windows.k)
+        return variance, variance * np.nan, count
     if fits and part.has_ties and (options.method, options.ties) == ("mean", "average"):
-        return equation_3(pooling.over_all_orders(y, windows), windows)
-    return equation_3(pooling.in_order(y, windows), windows)
+        return equation_3(pooling.over_all_orders(y, windows))
+    variance, error, count = equation_3(pooling.in_order(y, windows))
+    return variance, np.hypot(error, variance * law.error) if law else error, count

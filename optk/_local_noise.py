@@ -1,16 +1,19 @@
 """The noise along x: a running mean of the squared differences."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from optk._arguments import Floats, whole_number
-from optk._differences.series import Plan
-from optk._estimator import work_out
-from optk._reading.options import Options, named_sequence
-from optk._result import interval
+from optk._estimator import analyse
+from optk._plans import Plan
+from optk._reading.layout import Data
+from optk._reading.options import Options
+from optk._result import Estimate, interval
 from optk._sequences import delta
 
 
@@ -22,6 +25,7 @@ class LocalNoise:
     low: Floats
     high: Floats
     cautions: tuple[str, ...]
+    _law: str = ""  # as in `Estimate`
 
 
 def local_noise(
@@ -66,29 +70,32 @@ def local_noise(
     >>> optk.local_noise(y).std[[500, 1500]].round()
     array([1., 5.])
     """
-    options = Options(
-        *named_sequence(r, k, None), lag, "robust", "average", nan_policy, "local_noise"
-    )
-    found, data, plans = work_out(y, x, sigma, axis, options, check)
-    n = data.y.shape[data.axis]
-    if width is not None:
-        width = whole_number(width, "width", 2)
-    variances = np.full((3, len(plans), n), np.nan)
-    for row, plan in enumerate(plans):
-        if not np.isnan(np.ravel(found.variance)[row]):
-            places = slice(None) if plan.part.places is None else plan.part.places
-            variances[:, row][:, places] = running(plan, width)
+    options = Options("local_noise", dict(locals()), method="robust")
+    width = None if width is None else whole_number(width, "width", 2)
+    found, data, plans = analyse(options)
+    std, low, high = np.sqrt(at_each_point(found, data, plans, partial(running, width=width)))
+    return LocalNoise(std, low, high, found.cautions, found._law)
+
+
+def at_each_point(
+    found: Estimate, data: Data, plans: list[Plan], values: Callable[[Plan], Floats]
+) -> Floats:
+    """Work out some rows of `values` for each series, and lay each row out like y."""
+    variance, n = np.ravel(found.variance), data.y.shape[data.axis]
+    laid = np.full((3, variance.size, n), np.nan)
+    for plan in plans:
+        places = slice(None) if plan.part.places is None else plan.part.places
+        for i, row in enumerate(plan.part.rows):
+            if not np.isnan(variance[row]):
+                one = plan._replace(part=plan.part.only([i]), kept=plan.kept[[i]])
+                laid[:, row][:, places] = values(one)
     others = np.delete(data.y.shape, data.axis)
-    std, low, high = (
-        np.moveaxis(np.sqrt(values).reshape(*others, n), -1, data.axis)
-        for values in variances
-    )
-    return LocalNoise(std, low, high, found.cautions)
+    return np.moveaxis(laid.reshape(3, *others, n), -1, data.axis + 1)
 
 
 def running(plan: Plan, width: int | None) -> Floats:
     """Return the variance and the two ends of its band at each point of one series."""
-    part, (y,), windows = plan
+    part, (y,), windows, law = plan
     e = windows.differences(y)
     starts = np.flatnonzero(~np.isnan(e))
     width = min(width or max(30, round(3 * y.size**0.5)), starts.size)
@@ -109,5 +116,6 @@ def running(plan: Plan, width: int | None) -> Floats:
             - 1
         ) / 2
     variance = np.interp(at, centres, sums.ravel()[:count] / width)
+    variance *= law.std**2 if law else 1
     error = (2 * (1 + 2 * delta(windows.r, windows.k)) / width) ** 0.5
     return np.outer([1, *interval(1, error, 0.95)], variance)

@@ -10,9 +10,10 @@ from optk._arguments import Value, scalar_or_array
 
 
 class AssumptionWarning(UserWarning):
-    """The data contradict an assumption, and the estimate is likely to be far off.
+    """The data contradict an assumption, and the estimate may be far off.
 
-    The message gives the evidence, and the call to try next.
+    The message gives both readings of the data and what each presumes, and names a
+    call where one would give the other reading.
     """
 
 
@@ -48,6 +49,7 @@ class Estimate:
     windows: Value
     method: str
     cautions: tuple[str, ...] = ()
+    _law: str = ""  # what the robust method found, for printing
 
     @property
     def std(self) -> Value:
@@ -96,6 +98,8 @@ class Estimate:
         k = "given weights" if self.k is None else f"k = {_text(self.k)}"
         rows["sequence"] = f"r = {_text(self.r)}, {k}"
         rows["windows"] = _text(self.windows)
+        if self._law:
+            rows["noise law"] = self._law
         if self.cautions:
             rows["cautions"] = ", ".join(self.cautions)
         return rows

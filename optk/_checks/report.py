@@ -1,97 +1,94 @@
-"""Decide which series to check, and put what the checks find into one warning."""
+"""Run the checks on a sample, and put what they find into one warning."""
+
+from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from optk._arguments import Floats, warn
-from optk._checks import cautions, rounding
-from optk._checks.leaks import Verdict
-from optk._differences.series import Plan, Readings
+from optk._checks.opinions import Finding, apart, second_opinions
+from optk._checks.sample import PIECES, Sample, rows_to_check
+from optk._differences.series import PIECE, Readings
+from optk._plans import Plan
 from optk._reading.options import Options
 from optk._result import AssumptionWarning
+from optk._robust.straight import COARSE, is_coarse
 
 NAMES = ("outliers", "curve", "correlation", "changing noise", "flat", "rounding")
-JUDGED, QUIETEST = 16, 8  # series looked at for the cautions, and for rounding
+#: A series with fewer points than this for each step of lag can contradict nothing.
+FEWEST = 20
 
 
 def check(
-    plans: list[Plan],
-    variance: Floats,
-    error: Floats,
-    options: Options,
-    length: int,
-    data: list[str],
+    plans: list[Plan], variance: Floats, error: Floats, options: Options
 ) -> tuple[str, ...]:
-    """Return the cautions, and warn if the answer is likely to be far off.
-
-    `length` is that of a series, and `data` names the arguments that held the data,
-    for the call to try next.
-    """
-    short = length < cautions.FEWEST * options.lag
-    verdict = Verdict() if short else _judge(plans, variance, error, options, length)
-    serious = verdict.is_serious
-    # Peaks and padding on a baseline of whole counts are not rounding's doing.
-    if "flat" not in verdict.evidence and not (serious and "method" in verdict.advice):
-        quiet = np.argpartition(variance, min(QUIETEST, variance.size) - 1)[:QUIETEST]
-        for one in _pick(plans, quiet, variance.size):
-            unit = 1 if one.sigma is None else one.sigma.mean()
-            sd = variance[one.rows[0]] ** 0.5 * unit
-            if text := rounding.evidence(one.y[0], sd, options):
-                verdict.evidence["rounding"], serious = text, True
-                break
-    if serious:
-        warn(_message(verdict, options, data), AssumptionWarning)
-    return tuple(name for name in NAMES if name in verdict.evidence)
-
-
-def _judge(
-    plans: list[Plan], variance: Floats, error: Floats, options: Options, length: int
-) -> Verdict:
-    """Judge a spread of the series, with the noisiest and the heaviest-tailed."""
-    part, _, own = plans[0]
-    rows = np.arange(0, variance.size, -(-variance.size // JUDGED))
-    if rows.size < variance.size:
-        rows = np.union1d(rows, np.fmax([error / variance, variance], 0).argmax(axis=1))
-    if len(plans) == 1 and part.sigma is None and part.rows.size == variance.size:
-        y = part.y if rows.size == variance.size else part.y[rows]
-        if cautions.looks_clean(y, variance[rows], own.lag, part.x is None):
-            return Verdict()
-    if options.d is None and len(plans) > 1:  # no one choice speaks for them all
-        k = max(3, *(plan.windows.k for plan in plans))
-        own = part.windows(k + 1, k, own.lag)
-    series = _pick(plans, rows[variance[rows] >= 0], variance.size)
-    found = variance[[one.rows[0] for one in series]]
-    return cautions.judge(series, found, own, options.method, length)
-
-
-def _pick(plans: list[Plan], rows: NDArray[np.intp], count: int) -> list[Readings]:
-    wanted = np.zeros(count, bool)
-    wanted[rows] = True
-    parts = (plan.part for plan in plans)
-    return [
-        p.only(slice(i, i + 1)) for p in parts for i in np.flatnonzero(wanted[p.rows])
+    """Return the cautions, and warn of those that the call does not answer."""
+    wanted = np.isin(np.arange(variance.size), rows_to_check(variance, error))
+    series = [
+        plan.part.only(slice(i, i + 1))
+        for plan in plans
+        for i in np.flatnonzero(wanted[plan.part.rows])
     ]
+    if not series:
+        return ()
+    variances = variance[[one.rows[0] for one in series]]
+    sample = _sample(series, variances, plans, options)
+    findings = [Finding("changing noise") for plan in plans if plan.law]
+    if sample.length >= FEWEST * options.lag:
+        findings += second_opinions(sample, options)
+    findings += _rounding(sample.series, variances, options)
+    if open_ones := [finding for finding in findings if finding.text]:
+        warn(_message(open_ones, options, len(series) > 1), AssumptionWarning)
+    return tuple(name for name in NAMES if name in {f.caution for f in findings})
 
 
-def _message(verdict: Verdict, options: Options, data: list[str]) -> str:
-    lines = [f"  {name}: {text}" for name, text in verdict.evidence.items()]
-    asked = options.changed()
-    wanted = asked | verdict.advice
-    if wanted.get("r") == "auto":
-        wanted.pop("k", None)
-        if wanted.get("method") == "median":
-            wanted["method"] = "robust"
-    if options.caller == "local_noise":  # which is always robust
-        del wanted["method"], asked["method"]
-    call = ", ".join(data + [f"{name}={value!r}" for name, value in wanted.items()])
-    advice = f"Try optk.{options.caller}({call})."
-    if "rounding" in verdict.evidence and not verdict.is_serious:
-        advice = "Use readings with more digits, or ignore this if y is exact."
-    elif wanted == asked:
-        advice = "Pass any error bars as sigma, and look at optk.figures.diagnose."
-    elif "changing noise" in verdict.evidence and "sigma=sigma" not in data:
-        advice = f"If you have error bars, pass them as sigma.\n{advice}"
-    head = "The estimate of the noise is likely to be more than 15% off."
-    if not verdict.is_serious:  # rounding alone, whose harm cannot be measured
-        head = "The estimate of the noise may be far off."
-    return "\n".join([head, *lines, advice])
+def _sample(
+    series: list[Readings], variances: Floats, plans: list[Plan], options: Options
+) -> Sample:
+    """Take a small sample, or a large one if that does not account for the mean."""
+    own = plans[0].windows
+    if len({(plan.windows.r, plan.windows.k) for plan in plans}) > 1:
+        k = max(3, *(plan.windows.k for plan in plans))  # no one choice speaks for all
+        own = series[0].windows(k + 1, k, own.lag)
+    for pieces in PIECES, PIECES**3:
+        sample = Sample(series, own, max(1, pieces // len(series)))
+        if options.method != "mean" or sample.length <= pieces * PIECE // len(series):
+            return sample
+        whole, part = np.nanmean(variances / sample.units**2), sample.windows.variance(sample.y[0])
+        if not apart(whole, part):
+            return sample
+    sample.unexplained = max(1, whole / part)
+    return sample
+
+
+def _rounding(
+    series: list[Readings], variances: Floats, options: Options
+) -> Iterator[Finding]:
+    """Look for readings whose steps are as large as the noise."""
+    # A median of rounded differences moves in jumps, so it needs far finer steps.
+    bends = COARSE * (3 if options.method == "median" else 1)
+    for one, variance in zip(series, variances, strict=True):
+        y = one.y[~np.isnan(one.y)]
+        if (y.size >= FEWEST or variance == 0) and is_coarse(one.y, bends):
+            # Small counts are exact, and are known by a variance equal to their mean.
+            counts = y.min() == 0 and not np.any(y % 1) and variance > 0
+            scale = 1 if one.sigma is None else np.mean(one.sigma**2)
+            if not counts or apart(variance * scale, y.mean()):
+                yield Finding(
+                    "rounding",
+                    "y moves in steps as large as its noise, which may be hidden. Use "
+                    "readings with more digits, or ignore this if y is exact",
+                )
+                return
+
+
+def _message(findings: list[Finding], options: Options, several: bool) -> str:
+    lines = ["The estimate may be more than 15% off. Other readings of the sd:"]
+    if several:
+        lines = ["Some estimates may be more than 15% off. As multiples of a typical sd:"]
+    lines += [f"  {finding.caution}: {finding.text}." for finding in findings]
+    advice = {name: value for f in findings for name, value in f.advice.items()}
+    if advice:
+        lines.append(f"Try {options.call_with(advice)}.")
+    else:
+        lines.append("optk.figures.diagnose draws the evidence.")
+    return "\n".join(lines)

@@ -21,7 +21,7 @@ from optk._sequences import delta
 ALLOWANCE = 1.0
 #: The yardstick is (3, 1), unless this many standard errors show that it leaks too.
 #: Then it is (6, 4), which leaks far less but is too noisy to use without such cause.
-PROOF = 3.5
+SIGNIFICANCE = 3.5
 #: The most that the order, the pilot's terms or its pieces may be. By this order the
 #: variance is within a tenth of its limit, and the cost is still growing.
 MOST = 32
@@ -29,71 +29,71 @@ ORDERS = (1, 2, 3, 4, 6, 8, 12, 16, 24, MOST)
 
 
 def choose(part: Readings, k: int | None, lag: int) -> NDArray[np.int_]:
-    """Return (r, k) for each series. All the series must have the same gaps."""
-    count = _windows_by_order(np.isnan(part.y[0]), lag)
-    enough = max(1, count[1] / 4)  # gaps can leave a long sequence very few windows
-    least = int(count[2] >= enough) if k is None else k
-    best = np.tile((least + 1, least), (len(part.y), 1))
-    if count[3] < enough:
-        return best
+    """Return (r, k) for each series."""
+    count = _windows_by_order(np.isnan(part.y), lag)
+    enough = np.maximum(1, count[1] / 4)  # gaps can leave a long sequence few windows
+    least = np.where(k is None, count[2] >= enough, k or 0)
+    best, score = np.c_[least + 1, least], np.where(count[3] >= enough, np.inf, 0)
     pairs = [(r, j) for r in ORDERS for j in range(min(r, 5))]
     if k is not None:
         pairs = [(r, k) for r in (k + 1, *ORDERS) if k < r <= (30 if k > 4 else MOST)]
-    variance = {
-        (r, j): 2 * (1 + 2 * delta(r, j)) / count[r]
-        for r, j in pairs
-        if count[r] and 2 * r * lag <= part.y.shape[1]
-    }
+    pairs = [pair for pair in pairs if 2 * pair[0] * lag <= part.y.shape[1]]
+
     rule, safe = part.windows(3, 1, lag), part.windows(6, 4, lag)
     by_rule, by_safe = rule.variance(part.y), safe.variance(part.y)
-    leaks = by_rule > by_safe * np.exp(PROOF * gap_between(rule, safe, count[3]))
+    leaks = by_rule > by_safe * np.exp(SIGNIFICANCE * gap_between(rule, safe, count[3]))
     leaks &= count[6] >= enough
-    smooth, score = pilot(part, lag), np.full(len(part.y), np.inf)
-    for pair in sorted(variance, key=variance.__getitem__):
-        if np.all(score <= variance[pair]):  # nothing that is left can do better
-            break
-        bias = np.nan_to_num(smooth.windows(*pair, lag).variance(smooth.y))
-        if np.any(variance[pair] + bias**2 < score):  # worth a pass over the data
-            windows = part.windows(*pair, lag)
-            chance = np.where(
-                leaks, *(gap_between(windows, w, count[3]) for w in (safe, rule))
-            )
-            allowed = np.where(leaks, by_safe, by_rule) * np.exp(ALLOWANCE * chance)
-            bias = np.fmax(bias, windows.variance(part.y) / allowed - 1)
+    yardstick, smooth = np.where(leaks, by_safe, by_rule), _pilot(part, lag)
+    variance = {p: 2 * (1 + 2 * delta(*p)) / count[p[0]] for p in pairs}
+    # The steadiest come first, so that most of the rest need not be worked out.
+    for pair in sorted(pairs, key=lambda pair: np.median(variance[pair])):
+        bias, windows = np.zeros(score.size), part.windows(*pair, lag)
+        if (hope := variance[pair] < score).any():
+            bias[hope] = np.nan_to_num(smooth.windows(*pair, lag).variance(smooth.y[hope]))
+        if (hope := variance[pair] + bias**2 < score).any():
+            gaps = (gap_between(windows, other, count[3]) for other in (safe, rule))
+            allowed = yardstick * np.exp(ALLOWANCE * np.where(leaks, *gaps))
+            excess = windows.variance(part.y[hope]) / allowed[hope] - 1
+            bias[hope] = np.fmax(bias[hope], excess)
             best[variance[pair] + bias**2 < score] = pair
             score = np.fmin(score, variance[pair] + bias**2)
     return best
 
 
-def _windows_by_order(gaps: Flags, lag: int) -> list[int]:
-    """Count the windows that touch no gap, for each order from 0."""
-    strands = np.concatenate([np.append(True, gaps[i::lag]) for i in range(lag)])
-    runs = np.diff(np.flatnonzero(strands), append=strands.size) - 1
-    return [int(np.maximum(runs - r, 0).sum()) for r in range(MOST + 1)]
+def _windows_by_order(gaps: Flags, lag: int) -> NDArray[np.intp]:
+    """Count the windows that touch no gap: a row for each order, from 0."""
+    whole, counts = ~gaps, []
+    for _ in range(MOST + 1):
+        counts.append(np.count_nonzero(whole, axis=1))
+        whole = whole[:, lag:] & whole[:, :-lag]
+    return np.array(counts)
 
 
-def pilot(part: Readings, lag: int) -> Readings:
+def _pilot(part: Readings, lag: int) -> Readings:
     """Fit the curve roughly, in units of the noise; a long series, in pieces."""
-    pieces = part.pieces(MOST, PIECE * lag)
-    return Readings.end_to_end([replace(p, y=_polynomial(p)) for p in pieces], lag)
+    fitted = []
+    for piece in part.pieces(MOST, PIECE * lag):
+        smooth = np.full(piece.y.shape, np.nan)
+        for rows in piece.by_gaps():
+            present = ~np.isnan(piece.y[rows[0]])
+            if present.sum() >= 6:
+                smooth[np.ix_(rows, present)] = _polynomial(piece.only(rows), present)
+        fitted.append(replace(piece, y=smooth))
+    return Readings.end_to_end(fitted, lag)
 
 
-def _polynomial(part: Readings) -> Floats:
+def _polynomial(part: Readings, present: Flags) -> Floats:
     """Fit the polynomial with the best corrected AIC, and divide by the residual sd."""
-    present = ~np.isnan(part.y[0])
     x = np.flatnonzero(present) if part.x is None else part.x[present]
     sigma = np.ones(x.size) if part.sigma is None else part.sigma[present]
-    smooth, n = np.full(part.y.shape, np.nan), x.size
+    n, t = x.size, 2 * (x - x[0]) / (np.ptp(x) or 1) - 1
     terms = np.arange(1, min(MOST, n // 2, np.unique(x).size) + 1)
-    if n >= 6:
-        t = 2 * (x - x[0]) / (np.ptp(x) or 1) - 1
-        basis = np.linalg.qr(chebvander(t, terms.size - 1) / sigma[:, None]).Q
-        y = (part.y[:, present] - part.y[:, present][:, :1]) / sigma
-        found = y @ basis
-        beyond = np.sum((y - found @ basis.T) ** 2, axis=1)
-        # Summed from the smallest, so that a steep curve costs no digits.
-        rss = np.cumsum(np.c_[beyond, found[:, :0:-1] ** 2], axis=1)[:, ::-1]
-        last = np.argmin(np.log(rss) + 2 * terms / (n - terms - 2), axis=1)[:, None]
-        sd = np.sqrt(np.take_along_axis(rss, last, axis=1) / (n - terms[last]))
-        smooth[:, present] = (found * (terms <= terms[last])) @ basis.T * sigma / sd
-    return smooth
+    basis = np.linalg.qr(chebvander(t, terms.size - 1) / sigma[:, None]).Q
+    y = (part.y[:, present] - part.y[:, present][:, :1]) / sigma
+    found = y @ basis
+    beyond = np.sum((y - found @ basis.T) ** 2, axis=1)
+    # Summed from the smallest, so that a steep curve costs no digits.
+    rss = np.cumsum(np.c_[beyond, found[:, :0:-1] ** 2], axis=1)[:, ::-1]
+    last = np.argmin(np.log(rss) + 2 * terms / (n - terms - 2), axis=1)[:, None]
+    sd = np.sqrt(np.take_along_axis(rss, last, axis=1) / (n - terms[last]))
+    return np.asarray((found * (terms <= terms[last])) @ basis.T * sigma / sd)

@@ -121,7 +121,7 @@ def over_all_orders(y: Floats, windows: Windows) -> Sums:
         windows = replace(windows, sigma=bars[group])
     whole = ~np.isnan(windows.differences(y[0]))
     points = np.flatnonzero(whole) + windows.lag * np.arange(windows.d.size)[:, None]
-    w = windows.all_weights[0][:, whole]
+    w = np.hstack([w for _, _, w, _ in windows.blocks(y[:1])])[:, whole]
     weight, owner = w.ravel(), group[points].ravel()
 
     # D acts on the group means through `between`, and within groups as a multiple

@@ -1,7 +1,7 @@
 """The record that every step after reading works on."""
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,7 @@ from optk._differences.windows import Windows
 from optk._sequences import _sequence
 
 PIECE = 512  # points; a long series is sampled in pieces of this length
-GAP = 32  # NaNs between two joined pieces, so that no lag that is tried spans them
+GAP = 48  # NaNs between two joined pieces, so that no lag that is tried spans them
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,13 @@ class Readings:
             y = minus(y, np.sort(y)[:, [y.shape[1] // 2]])
         return replace(self, y=np.where(np.isfinite(y), y, np.float64("nan")))
 
+    def by_gaps(self) -> list[list[int]]:
+        """Sort the series into sets that have the same gaps."""
+        alike: dict[bytes, list[int]] = {}
+        for row, pattern in enumerate(np.packbits(np.isnan(self.y), axis=1)):
+            alike.setdefault(pattern.tobytes(), []).append(row)
+        return list(alike.values())
+
     def pieces(self, most: int, length: int) -> list["Readings"]:
         """Cut the series into equal pieces, and keep at most this many, well spread."""
         n = self.y.shape[1]
@@ -65,14 +72,9 @@ class Readings:
         if any(p.x is not None for p in pieces):
             xs = (np.arange(p.y.shape[1]) if p.x is None else p.x for p in pieces)
             x = np.hstack([z for each in xs for z in (each, each[-1] * gap)])
-        if pieces[0].sigma is not None:
-            sigma = np.hstack([np.r_[p.sigma, gap] for p in pieces])
+        if any(p.sigma is not None for p in pieces):
+            bars = (np.ones(p.y.shape[1]) if p.sigma is None else p.sigma for p in pieces)
+            sigma = np.hstack([z for each in bars for z in (each, gap)])
         return Readings(y, rows, x, sigma)
 
 
-class Plan(NamedTuple):
-    """Some series, their y without what was set aside, and the sequence for them."""
-
-    part: Readings
-    kept: NDArray[Any]
-    windows: Windows

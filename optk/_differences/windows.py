@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import reduce
 from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from optk._arguments import Floats, Value
+from optk._arguments import Flags, Floats, Value
 from optk._arrays.values import is_long, minus
 
 BLOCK = 2**17  # the most values handled at a time, so that the work stays in the cache
@@ -88,24 +88,42 @@ class Windows:
         w = w / np.linalg.norm(w * bars, axis=0)
         return w * bars, -w.cumsum(axis=0)[:-1]
 
-    @cached_property
-    def all_weights(self) -> tuple[Floats, Floats]:
-        design = self.sigma if self.x is None else self.x
-        if design is None:
-            return self.weights(0, 0)
-        starts = range(0, design.size - self.reach, 4096)
-        w, on_steps = zip(*(self.weights(i, i + 4096) for i in starts), strict=True)
-        return np.hstack(w), np.hstack(on_steps)
-
     def _columns(self, values: Floats) -> Floats:
         return sliding_window_view(values, values.size - self.reach)[:: self.lag]
 
+    def _spans(self, n: int, least: int) -> Iterator[slice]:
+        """Cut the windows into runs whose weights, if they differ, fit the cache."""
+        width = max(least, BLOCK // 4 // self.d.size, 20 * self.reach)
+        for start in range(0, n - self.reach, width):
+            yield slice(start, min(start + width, n - self.reach))
+
     def differences(self, y: Floats) -> Floats:
         """Return them all at once. A window that touches a NaN gives NaN."""
-        if y.shape[-1] <= self.reach:
-            return y[..., :0]
+        e = np.empty((*y.shape[:-1], max(0, y.shape[-1] - self.reach)))
         steps = y[..., self.lag :] - y[..., : -self.lag]
-        return slide(steps, self.all_weights[1], self.lag)
+        for own in self._spans(y.shape[-1], BLOCK * self.alike):
+            part = steps[..., own.start : own.stop + self.reach - self.lag]
+            e[..., own] = slide(part, self.weights(own.start, own.stop)[1], self.lag)
+        return e
+
+    def implied(self, variances: Floats) -> Floats:
+        """Return the variance of each difference, given that of each point."""
+        found = []
+        for own in self._spans(variances.shape[-1], 0):
+            w, _ = self.weights(own.start, own.stop)
+            part = variances[..., own.start : own.stop + self.reach]
+            found.append(slide(part, w**2, self.lag))
+        return np.concatenate(found, axis=-1)
+
+    def touching(self, points: Flags) -> Flags:
+        """Flag each window that holds a flagged point."""
+        count = max(0, points.shape[-1] - self.reach)
+        shifts = range(0, self.reach + 1, self.lag)
+        return reduce(np.logical_or, (points[..., j : j + count] for j in shifts))
+
+    def points_of(self, windows: Flags) -> Flags:
+        """Flag each point of a flagged window."""
+        return self.touching(np.pad(windows, [(0, 0), (self.reach, self.reach)]))
 
     def variance(self, y: Floats) -> Value:
         """Return equation (3) alone, for the steps that only compare estimates."""
@@ -119,28 +137,20 @@ class Windows:
         The weights and differences run `overlap` windows past the block's own, where
         the data allow. A window that touches a NaN has a NaN difference.
         """
-        count = y.shape[1] - self.reach
         # Fresh memory is slow to touch, so only long data repay a large block.
         block = min(BLOCK, max(BLOCK // 8, y.size // 64))
-        width = block // min(len(y), 32) if self.alike else BLOCK // 4 // self.d.size
-        width = min(count, max(width, 20 * self.reach))
-        height = max(1, block // (width + self.reach))
-        room = np.empty(
-            min(len(y), height) * min(y.shape[1], width + overlap + self.reach)
-        )
-        for start in range(0, count, width):
-            own = slice(start, min(start + width, count))
-            stop = min(own.stop + overlap, count)
-            if start == 0 or not self.alike:
-                w, on_steps = self.weights(start, stop)
+        for own in self._spans(y.shape[1], block // min(len(y), 32) * self.alike):
+            stop = min(own.stop + overlap, y.shape[1] - self.reach)
+            w, on_steps = self.weights(own.start, stop)
+            height = max(1, block // (stop - own.start))
             for top in range(0, len(y), height):
                 series = slice(top, top + height)
-                part = y[series, start : stop + self.reach]
+                part = y[series, own.start : stop + self.reach]
                 # This spares long data a pass.
                 if block == BLOCK and self.sigma is None and _has_low_level(part):
                     yield series, own, w, slide(part, w, self.lag)
                 else:
-                    steps = _steps(part, self.lag, room)
+                    steps = _steps(part, self.lag)
                     yield series, own, w, slide(steps, on_steps, self.lag)
 
 
@@ -151,23 +161,21 @@ def _has_low_level(y: NDArray[Any]) -> bool:
     return bool(abs(y[0, 0]) < 1e4 * abs(y[0, 1] - y[0, 0]))
 
 
-def _steps(y: NDArray[Any], lag: int, room: Floats) -> Floats:
-    """Subtract points `lag` apart, into `room`, without overflow or a lost digit."""
+def _steps(y: NDArray[Any], lag: int) -> Floats:
+    """Subtract points `lag` apart, without overflow or a lost digit."""
     after, before = y[:, lag:], y[:, :-lag]
     if is_long(y):
         return minus(after, before)
-    steps = room[: after.size].reshape(after.shape)
-    np.subtract(after, before, out=steps, dtype=np.float64)
-    return steps
+    return np.asarray(np.subtract(after, before, dtype=np.float64))
 
 
-def gap_between(a: Windows, b: Windows, count: float) -> float:
+def gap_between(a: Windows, b: Windows, count: Value) -> Value:
     """Return the sd of the log ratio of two estimates from the same normal noise."""
     gap = np.zeros(max(a.reach, b.reach) + 1)
     for sign, each in (1, a), (-1, b):
         D = np.correlate(each.d, each.d, "full")[each.r :]
         gap[: each.reach + 1 : each.lag] += sign * D
-    return float(np.sqrt(4 * (gap @ gap) / count))
+    return np.sqrt(4 * (gap @ gap) / count)
 
 
 def _fitted(x: Floats, d: Floats, k: int) -> Floats:

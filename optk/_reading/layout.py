@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from tqdm import tqdm
 
-from optk._arguments import Flags, Floats, whole_number
+from optk._arguments import QUIET, Flags, Floats, whole_number
 from optk._arrays.pairing import check_pairing
 from optk._arrays.positions import is_even, positions
 from optk._arrays.values import first, is_stored, real_array, screen
 from optk._differences.series import Readings
 from optk._reading.options import Options
 
+BATCH = 2**17  # values in the series that are worked on at a time
 SMALL = 2**18  # values; a stored array no larger than this is simply loaded
 
 
@@ -107,22 +109,26 @@ def in_rows(values: NDArray[Any], axis: int) -> NDArray[Any]:
 
 
 def groups(data: Data, options: Options) -> Iterator[Readings]:
-    """Yield the sets of series that can be worked on together, or each series alone."""
+    """Yield the sets of series that can be worked on together, with progress."""
     y = in_rows(data.y, data.axis)
-    whole = Readings(y, np.arange(len(y)))
-    singly = options.method == "robust" or data.sigma is not None
-    singly |= data.x is not None and len(data.x) > 1
-    for row in range(len(y) if singly else 1):
-        part = whole.only(slice(row, row + 1)).as_floats() if singly else whole
+    alone = any(each is not None and len(each) > 1 for each in (data.x, data.sigma))
+    # The plain mean works through any array in blocks. The rest make copies of it.
+    plain = options.can_stream and data.sigma is None
+    size = 1 if alone else len(y) if plain else max(1, BATCH // y.shape[1])
+    for top in tqdm(range(0, len(y), size), "Estimating", **QUIET):
+        part = Readings(y, np.arange(len(y))).only(slice(top, top + size))
+        part = part if plain else part.as_floats()
         if data.sigma is not None:
-            bars = data.sigma[row % len(data.sigma)]
+            bars = data.sigma[top % len(data.sigma)]
             gapped = np.where(np.isnan(bars), np.nan, part.y)
             part = replace(part, y=gapped, sigma=np.nan_to_num(bars, nan=1))
         if data.x is not None and not data.even:
-            part = _sorted(part, data.x[row % len(data.x)], data.precision, options)
-        neutral = part.has_ties and options.ties == "average"
-        for alike in _by_gaps(part) if neutral or options.d is None else [part]:
-            yield _neutral_order(alike) if neutral else alike
+            part = _sorted(part, data.x[top % len(data.x)], data.precision, options)
+        if part.has_ties and options.ties == "average":
+            part = part.as_floats()
+            yield from (_neutral_order(part.only(rows)) for rows in part.by_gaps())
+        else:
+            yield part
 
 
 def _sorted(part: Readings, x: Floats, precision: float, options: Options) -> Readings:
@@ -148,16 +154,6 @@ def _sorted(part: Readings, x: Floats, precision: float, options: Options) -> Re
         rank = np.lexsort(np.broadcast_arrays(*keys))
         return replace(part.at(rank[0]), y=np.take_along_axis(part.y, rank, axis=1))
     return part
-
-
-def _by_gaps(part: Readings) -> Iterator[Readings]:
-    """Yield the series as floats, in sets that have the same gaps."""
-    part = part.as_floats()
-    gaps = np.isnan(part.y)
-    alike: dict[bytes, list[int]] = {}
-    for row, pattern in enumerate(np.packbits(gaps, axis=1) if gaps.any() else []):
-        alike.setdefault(pattern.tobytes(), []).append(row)
-    yield from map(part.only, alike.values()) if alike else [part]
 
 
 def _neutral_order(part: Readings) -> Readings:

@@ -1,31 +1,50 @@
-"""The options of `estimate`, checked once."""
+"""The options of a call, checked once, and written out again when advice names one."""
 
-from dataclasses import dataclass
+from typing import Any
 
-from numpy.typing import ArrayLike
-
-from optk._arguments import Floats, one_of, whole_number
+from optk._arguments import one_of, whole_number
 from optk._sequences import order, weights
 
 FEWEST_TO_CHOOSE = 10  # points
+DEFAULTS: dict[str, Any] = {
+    "sigma": None,
+    "axis": -1,
+    "width": None,
+    "r": 3,
+    "k": None,
+    "d": None,
+    "lag": 1,
+    "ties": "average",
+    "nan_policy": "raise",
+    "method": "mean",
+}
 
 
-@dataclass(frozen=True)
 class Options:
-    d: Floats | None  # None for r="auto"
-    k: int | None  # None if it is to be chosen, or if the caller gave d
-    lag: int
-    method: str
-    ties: str
-    nan_policy: str
-    caller: str = "estimate"  # the function to name in advice
+    """What the function `caller` was given. `fixed` holds what it has no option for."""
 
-    def __post_init__(self) -> None:
+    def __init__(self, caller: str, given: dict[str, Any], **fixed: Any) -> None:
+        self.caller, self.given, self.fixed = caller, given, fixed
+        chosen = DEFAULTS | given | fixed
+        r, k, d = chosen["r"], chosen["k"], chosen["d"]
+        self.method, self.ties = chosen["method"], chosen["ties"]
+        self.nan_policy = chosen["nan_policy"]
+        self.lag = whole_number(chosen["lag"], "lag", 1)
         one_of(self.method, "method", "mean", "median", "robust")
         one_of(self.ties, "ties", "average", "keep")
         one_of(self.nan_policy, "nan_policy", "raise", "omit", "propagate")
-        object.__setattr__(self, "lag", whole_number(self.lag, "lag", 1))
-        if self.d is None and self.method == "median":
+        #: d is None for r="auto". k is None if it is to be chosen, or if d was given.
+        self.d = None if isinstance(r, str) else weights(r, k, d)
+        self.k = None if k is None else whole_number(k, "k", 0)
+        if self.d is not None:
+            self.k = order(r, k)[1] if d is None else None
+        elif r != "auto":
+            raise ValueError(f"r must be a whole number or 'auto', not {r!r}.")
+        elif d is not None:
+            raise ValueError("r='auto' does not combine with d. Leave one of them out.")
+        elif self.k is not None and self.k > 29:
+            raise ValueError(f"k must be at most 29, not {k}.")
+        elif self.method == "median":
             raise ValueError(
                 "r='auto' does not combine with method='median'. Give r as a number, "
                 "or use method='robust'."
@@ -41,32 +60,16 @@ class Options:
     def can_stream(self) -> bool:
         return self.d is not None and self.method == "mean"
 
-    def changed(self) -> dict[str, object]:
-        """Return the options that are not at their defaults, as keywords."""
-        r = "auto" if self.d is None else self.d.size - 1
-        usual = {
-            "r": 3,
-            "k": None,
-            "lag": 1,
-            "method": "mean",
-            "ties": "average",
-            "nan_policy": "raise",
-        }
-        given = vars(self) | {"r": r, "k": None if (r, self.k) == (3, 1) else self.k}
-        return {name: given[name] for name in usual if given[name] != usual[name]}
-
-
-def named_sequence(
-    r: object, k: object, d: ArrayLike | None
-) -> tuple[Floats | None, int | None]:
-    """Return the fields d and k of `Options`."""
-    if not isinstance(r, str):
-        return weights(r, k, d), order(r, k)[1] if d is None else None
-    if r != "auto":
-        raise ValueError(f"r must be a whole number or 'auto', not {r!r}.")
-    if d is not None:
-        raise ValueError("r='auto' does not combine with d. Leave one of them out.")
-    degree = None if k is None else whole_number(k, "k", 0)
-    if degree is not None and degree > 29:
-        raise ValueError(f"k must be at most 29, not {k}.")
-    return None, degree
+    def call_with(self, changes: dict[str, Any]) -> str:
+        """Write the caller's call with some options changed. Arrays go by name."""
+        wanted = DEFAULTS | self.given | changes
+        if wanted["r"] == "auto" and wanted["method"] == "median":
+            wanted["method"] = "robust"
+        words = ["y"] if self.given["x"] is None else ["y", "x"]
+        for name, default in DEFAULTS.items():
+            value = wanted[name]
+            if name in ("sigma", "d") and value is not None:
+                words.append(f"{name}={name}")
+            elif name not in self.fixed and value != default:
+                words.append(f"{name}={value if isinstance(value, str) else int(value)!r}")
+        return f"optk.{self.caller}({', '.join(words)})"

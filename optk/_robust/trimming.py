@@ -1,90 +1,86 @@
-"""Find the points that are not noise: spikes, jumps, sharp peaks and padding.
+"""Sigma clipping: find the spikes, jumps and sharp peaks, and make gaps of them.
 
-They become gaps, and the rest is estimated as usual. A whole window goes when its
-difference is too large, so that a spike's smaller leaks leave with its largest.
+A whole window goes when its difference is too large, so that a spike's smaller leaks
+leave with its largest. Every function here takes one series a row.
 """
 
 from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from optk._arguments import Flags, Floats
 from optk._differences.pooling import median_sd
 from optk._differences.windows import Windows
+from optk._robust.straight import DUST
 from optk._sequences import sequence
 
-STRETCH = 128  # windows that share a local sd; enough to know it to about 10%
-DUST = 2e-15  # the share of a value that rounding in the arithmetic can leave
-RUN = 8  # points in a perfectly straight line that count as padding
+#: Local sds beyond which a window is wild. Chauvenet's rule sets the cut between these
+#: limits: a lower one would trim normal noise, and a higher one let in small spikes.
+CUT, LONG_CUT = 3.5, 4.5
+#: Windows that share a local sd; enough to know it to about 10%.
+STRETCH = 128
+#: A median of m windows may be too low by chance. So nothing is trimmed unless some
+#: window passes the cut by the share DOUBT / m, which short clean series seldom do.
+DOUBT = 12
 
 
-def set_aside(y: Floats, own: Windows) -> Floats:
-    """Return one series with NaN at its padding, and wherever a window stands out.
+def set_aside(y: Floats, windows: Windows, cut: float | None = None) -> Floats:
+    """Trim by the rule of thumb, and then by these windows.
 
-    The short rule of thumb looks first, since many spikes can swamp a long sequence.
+    The short rule looks first, since many spikes can swamp a long sequence.
     """
-    y = np.where(padding(y), np.nan, y)
-    if (own.r, own.k) != (3, 1):
-        y = without_wild(y, replace(own, d=sequence(3, 1), k=1))
-    return without_wild(y, own)
+    if (windows.r, windows.k) != (3, 1):
+        y = trim(y, replace(windows, d=sequence(3, 1), k=1), cut)
+    return trim(y, windows, cut)
 
 
-def without_wild(y: Floats, windows: Windows) -> Floats:
-    """Blank every window whose difference is far beyond the local sd."""
-    level = np.abs(y if windows.sigma is None else y / windows.sigma)
-    dust = DUST * (level[: -windows.reach] + level[windows.reach :])
-    sizes = np.abs(windows.differences(y))
-    # Chauvenet's rule: chance passes the cut half a time a series. The limits spare
-    # short series, whose sd is poorly known, and keep long ones robust.
-    cut = min(max(NormalDist().inv_cdf(1 - 0.25 / y.size), 3.5), 4.5)
-
-    def blank(sd: Floats) -> Floats:
-        kept, far = y.copy(), np.flatnonzero(sizes > cut * sd)
-        kept[far[:, None] + windows.lag * np.arange(windows.r + 1)] = np.nan
-        return kept
-
-    # Leave the tails alone unless something is clearly wrong. A short series must show
-    # more, since its median can be far too low by chance.
-    sd = _local_sd(sizes, dust)
-    if not np.any(sizes > (cut + max(0.5, 75 / y.size)) * sd):
+def trim(y: Floats, windows: Windows, cut: float | None = None) -> Floats:
+    """Return y with NaN in every wild window, unless that would leave no window."""
+    points = wild(y, windows, cut)
+    if not points.any():
         return y
-    # Look again, with an sd that the first look's outliers do not inflate.
-    left = np.abs(windows.differences(kept := blank(sd)))
-    enough = np.isfinite(left).sum() >= STRETCH // 2
-    return blank(_local_sd(left, dust)) if enough else kept
+    left = ~windows.touching(points | np.isnan(y))
+    return np.where(points & left.any(axis=1, keepdims=True), np.nan, y)
 
 
-def _local_sd(sizes: Floats, dust: Floats) -> Floats:
-    """Take medians in stretches that overlap by half; each window gets its larger.
+def wild(y: Floats, windows: Windows, cut: float | None = None) -> Flags:
+    """Flag the points of each window whose difference is far beyond the local sd."""
+    points, n = np.zeros(y.shape, bool), y.shape[1]
+    if n <= windows.reach:
+        return points
+    cut = cut or float(np.clip(NormalDist().inv_cdf(1 - 0.25 / n), CUT, LONG_CUT))
+    sizes = np.abs(windows.differences(y))
+    scale = np.abs(y if windows.sigma is None else y / windows.sigma)
+    # Zeros come from rounding, and would leave no sd at all.
+    usable = sizes > DUST * (scale[:, : -windows.reach] + scale[:, windows.reach :])
+    sd, count = _local_sd(sizes, usable)
+    rows = np.any(sizes > cut * (1 + DOUBT / count) * sd, axis=1)
+    if rows.any():
+        # Look again, with an sd that the first look's outliers do not inflate.
+        sizes, first = sizes[rows], sd[rows]
+        spoilt = windows.touching(windows.points_of(sizes > cut * first))
+        second, left = _local_sd(sizes, usable[rows] & ~spoilt)
+        points[rows] = windows.points_of(sizes > cut * np.where(left, second, first))
+    return points
 
-    The larger protects the noisy side of a sudden change in the noise.
+
+def _local_sd(sizes: Floats, usable: Flags) -> tuple[Floats, Floats]:
+    """Return an sd for each window, and how many windows each median took.
+
+    The medians are of stretches that overlap by half, and each window takes the larger
+    of the two around it. That protects the noisy side of a sudden change in the noise.
     """
-    usable = sizes > dust  # zeros come from rounding, and would leave no sd at all
-    values = sizes[usable]
-    width = STRETCH if values.size >= 4 * STRETCH else STRETCH // 2
-    if values.size <= width:
-        return median_sd(values) if values.size else np.array(np.inf)
-    starts = np.linspace(0, values.size - width, 2 * values.size // width, dtype=int)
-    sd = median_sd(values[starts[:, None] + np.arange(width)])
-    larger = np.maximum(np.append(sd, 0), np.append(0, sd))
-    centres = np.flatnonzero(usable)[starts + width // 2]
-    return np.repeat(larger, np.diff(centres, prepend=0, append=sizes.size))
-
-
-def padding(y: Floats) -> Flags:
-    """Flag long straight runs: fill values, saturation and interpolated gaps.
-
-    Coarse rounding makes such runs too, but then short ones are common as well, and
-    nothing is flagged.
-    """
-    dust = 3e-7 if np.array_equal(y, y.astype(np.float32), equal_nan=True) else DUST
-    straight = np.abs(np.diff(y, 2)) <= dust * (np.abs(y[:-2]) + np.abs(y[2:]))
-    flags = np.zeros(y.size, bool)
-    if np.count_nonzero(straight) >= RUN - 2:
-        edges = np.diff(straight, prepend=False, append=False)
-        starts, stops = np.flatnonzero(edges).reshape(-1, 2).T
-        long = (stops - starts >= RUN - 2) & (6 * starts.size < np.sum(~straight))
-        for start, stop in zip(starts[long], stops[long], strict=True):
-            flags[start : stop + 2] = True
-    return flags
+    n, count = sizes.shape[1], usable.sum(axis=1, keepdims=True)
+    width = min(n, STRETCH if n >= 4 * STRETCH else STRETCH // 2)
+    packed = np.full(sizes.shape, np.nan)  # the usable windows, moved to the left
+    packed[np.arange(n) < count] = sizes[usable]
+    stretches = max(2, 2 * n // width)
+    step = np.maximum(count - width, 0) / (stretches - 1)
+    starts = (step * np.arange(stretches)).astype(int)
+    rows = np.arange(len(sizes))[:, None]
+    sd = median_sd(sliding_window_view(packed, width, axis=1)[rows, starts])
+    larger = np.maximum(np.c_[sd, sd[:, -1:]], np.c_[sd[:, :1], sd])
+    space = (usable.cumsum(axis=1) - width / 2) / np.maximum(step, 1) + 1
+    return larger[rows, space.clip(0, stretches).astype(int)], np.minimum(count, width)

@@ -1,0 +1,41 @@
+"""Points in a perfectly straight line, which show no noise.
+
+In a few long runs they are padding: fill values, saturation or interpolated gaps.
+Scattered all through a series, they are the mark of coarse rounding.
+"""
+
+import numpy as np
+
+from optk._arguments import Flags, Floats
+from optk._differences.windows import Windows
+
+#: The share of a value that the arithmetic of float64, or of float32, can leave over.
+DUST, FLOAT32_DUST = 2e-15, 3e-7
+#: Points in a line that count as padding. Noise that is not coarse never makes so many.
+RUN = 8
+#: Readings are coarse if a straight run starts for every so many bends. That happens
+#: once the sd is under about 0.7 of a step, where rounding has added a tenth to it.
+COARSE = 4
+
+
+def padding(y: Floats) -> Flags:
+    """Flag the long straight runs of each row, unless rounding explains them."""
+    straight = _straight(y)
+    if y.shape[1] < RUN or not straight.any():
+        return np.zeros(y.shape, bool)
+    long = ~Windows(np.ones(RUN - 2), 0).touching(~straight)
+    return Windows(np.ones(RUN), 0).points_of(long) & ~is_coarse(y)[:, None]
+
+
+def is_coarse(y: Floats, bends: float = COARSE) -> Flags:
+    """Say of each row whether straight runs are common among its bends."""
+    straight = _straight(y)
+    runs = np.sum(np.diff(straight, prepend=False) & straight, axis=1)
+    return np.asarray(bends * runs > np.sum(~straight & ~np.isnan(np.diff(y, 2)), axis=1))
+
+
+def _straight(y: Floats) -> Flags:
+    """Flag each point that lies on the line through its two neighbours."""
+    narrow = np.all((y == y.astype(np.float32)) | np.isnan(y), axis=1, keepdims=True)
+    dust = np.where(narrow, FLOAT32_DUST, DUST) * (abs(y[:, :-2]) + abs(y[:, 2:]))
+    return np.asarray(abs(np.diff(y, 2)) <= dust)
