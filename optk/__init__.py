@@ -4,6 +4,9 @@ The library behind the book on Dai, Tong and Tong, *Optimal-k difference sequenc
 in nonparametric regression* (arXiv:2211.15087). Start with `estimate`.
 """
 
+from importlib import import_module as _import_module
+from types import ModuleType as _ModuleType
+
 from optk import datasets
 from optk._estimator import estimate
 from optk._lag_regression import lag_regression
@@ -41,3 +44,10 @@ __all__ = [
     "simulate",
     "taylor_coefficients",
 ]
+
+
+def __getattr__(name: str) -> _ModuleType:
+    """Import the modules that need matplotlib when they are first used."""
+    if name not in ("figures", "widgets"):
+        raise AttributeError(f"module 'optk' has no attribute {name!r}")
+    return _import_module(f"optk.{name}")

@@ -13,10 +13,8 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 try:
-    import matplotlib as mpl
     import matplotlib.pyplot as plt
     import pandas as pd
-    from cycler import cycler
     from IPython.display import publish_display_data
     from matplotlib.figure import Figure
 except ModuleNotFoundError as error:
@@ -25,31 +23,11 @@ except ModuleNotFoundError as error:
         "extra, or run: pip install matplotlib pandas ipywidgets"
     ) from error
 
+from optk._drawing.diagnosis import draw
+from optk._drawing.look import COLOURS, DATA, TRUTH
 from optk._sequences import order
 
 __all__ = ["COLOURS", "DATA", "TRUTH", "diagnose", "show", "style", "table"]
-
-#: Colours that stay distinct under the common kinds of colour blindness.
-COLOURS = {
-    "ink": "#22272e",
-    "grey": "#858d98",
-    "blue": "#0b63b0",
-    "orange": "#d97a00",
-    "red": "#b8324b",
-    "green": "#00876c",
-    "purple": "#7d4fb3",
-    "brown": "#7a5a3a",
-    "sky": "#3d9fd6",
-}
-#: Line options for the true value or curve.
-TRUTH: dict[str, Any] = {"color": COLOURS["ink"], "linestyle": "-", "linewidth": 1.0}
-#: Options for ``plot`` that draw observations as dots.
-DATA: dict[str, Any] = {
-    "color": COLOURS["grey"],
-    "linestyle": "none",
-    "marker": "o",
-    "markersize": 2.5,
-}
 
 _DPI = 180
 _BY_K = [
@@ -59,41 +37,6 @@ _BY_K = [
     ("purple", (0, (7, 2))),
     ("sky", (0, (5, 1.5, 1, 1.5, 1, 1.5))),
 ]
-
-mpl.rcParams.update(
-    {
-        "figure.figsize": (7.2, 3.4),
-        "figure.constrained_layout.use": True,
-        "figure.constrained_layout.wspace": 0.05,
-        "figure.constrained_layout.w_pad": 0.08,
-        "figure.facecolor": "white",
-        "axes.formatter.min_exponent": 4,
-        "font.size": 10,
-        "text.color": COLOURS["ink"],
-        "axes.titlesize": 10,
-        "axes.titlelocation": "left",
-        "axes.labelcolor": COLOURS["ink"],
-        "axes.edgecolor": COLOURS["grey"],
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.grid": True,
-        "axes.axisbelow": True,
-        "axes.prop_cycle": cycler(
-            color=[
-                COLOURS[name] for name in ("blue", "orange", "green", "red", "purple")
-            ]
-        ),
-        "grid.color": "#e9ebee",
-        "xtick.labelsize": 9,
-        "ytick.labelsize": 9,
-        "lines.linewidth": 1.8,
-        "lines.markersize": 4.5,
-        "legend.frameon": False,
-        "legend.fontsize": 9,
-        "legend.handlelength": 2.8,
-        "image.cmap": "cividis",
-    }
-)
 
 
 def style(r: int, k: int, **changes: Any) -> dict[str, Any]:
@@ -160,9 +103,7 @@ def diagnose(y: ArrayLike, x: ArrayLike | None = None, **options: Any) -> Figure
     is where clean data would fall 19 times in 20. `options` are those of `estimate`,
     whose answer and cautions make the title.
     """
-    from optk._drawing.diagnosis import draw  # which takes its look from this module
-
-    with mpl.rc_context({"date.converter": "concise"}):
+    with plt.rc_context({"date.converter": "concise"}):
         return draw(y, x, options)
 
 

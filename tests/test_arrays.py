@@ -1,5 +1,7 @@
 """Other libraries' arrays in memory: masks, units and times."""
 
+import subprocess
+import sys
 from collections import deque
 from types import SimpleNamespace
 
@@ -147,3 +149,14 @@ def test_a_masked_position_loses_its_row():
 def test_an_xarray_of_series_in_columns_gets_the_warning():
     with pytest.warns(UserWarning, match="axis=0"):
         optk.estimate(xr.DataArray(Y[:, None] * [1, -2, 3, 1, -1]))
+
+
+def test_import_is_light_and_still_reaches_the_figures():
+    program = """
+import sys, optk
+assert not {"matplotlib", "pandas", "ipywidgets", "astropy"} & set(sys.modules)
+assert not hasattr(optk, "figure")
+assert len(optk.figures.diagnose(optk.datasets.gauss1().y).axes) == 4
+assert optk.widgets.Control
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)

@@ -14,12 +14,12 @@ from optk._arrays.values import offers, real_array, unwrap
 from optk._checks.leaks import LAGS
 from optk._differences.series import Plan
 from optk._differences.windows import Windows, gap_between
+from optk._drawing.look import COLOURS, DATA
 from optk._estimator import estimate, work_out
 from optk._local_noise import running
 from optk._reading.options import Options, named_sequence
 from optk._result import AssumptionWarning
 from optk._robust.trimming import without_wild
-from optk.figures import COLOURS, DATA
 
 BAND: dict[str, Any] = {"color": COLOURS["grey"], "alpha": 0.3, "linewidth": 0}
 LADDER = ((1, 0), (4, 1), (3, 1), (4, 2), (4, 3), (6, 5))

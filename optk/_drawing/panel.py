@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from optk._arguments import Floats
-from optk.figures import COLOURS
+from optk._drawing.look import COLOURS
 
 
 @dataclass(frozen=True)
