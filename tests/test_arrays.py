@@ -104,10 +104,85 @@ def test_what_cannot_be_read_is_refused(y, message):
         optk.estimate(y)
 
 
-def test_error_bars_in_another_unit_are_refused():
-    assert optk.estimate(Y * u.Jy, sigma=2 * u.Jy).std == optk.estimate(Y / 2).std
-    with pytest.raises(ValueError, match="y is in Jy but sigma is in mJy"):
-        optk.estimate(Y * u.Jy, sigma=2000 * u.mJy)
+Q = pint.Quantity
+# Each sigma is 2 in the unit of its y.
+UNITS = {
+    "the same": (Y * u.Jy, 2 * u.Jy),
+    "a prefix": (Y * u.Jy, 2000 * u.mJy),
+    "percent": (Y * u.one, 200 * u.percent),
+    "AB magnitudes": (Y * u.ABmag, 2 * u.mag),
+    "millimagnitudes": (Y * u.ABmag, 2000 * u.mmag),
+    "columns": (MaskedColumn(Y, unit="m"), MaskedColumn(0 * Y + 200, unit="cm")),
+    "lists": (list(Y * u.m), [200 * u.cm] * Y.size),
+    "Celsius": (Q(Y, "degC"), Q(2, "delta_degC")),
+    "Fahrenheit": (Q(Y, "degC"), Q(3.6, "degF")),
+    "kelvin": (Q(Y, "degC"), Q(2, "K")),
+    "xarray of pint": (xr.DataArray(Q(Y, "m")), xr.DataArray(Q(0 * Y + 200, "cm"))),
+}
+HALVED = np.mean(np.correlate(Y / 2, optk.sequence(3, 1)) ** 2) ** 0.5
+
+
+@pytest.mark.parametrize("kind", UNITS)
+def test_error_bars_are_converted_to_the_unit_of_y(kind):
+    y, sigma = UNITS[kind]
+    assert optk.estimate(y, sigma=sigma).std == pytest.approx(HALVED)
+
+
+def test_diagnose_converts_error_bars():
+    figure = optk.figures.diagnose(Y * u.one, sigma=200 * u.percent)
+    assert f"{HALVED:.3g};" in figure.get_suptitle()
+
+
+def test_converted_error_bars_keep_their_mask():
+    sigma = Masked(np.full(1000, 1000) * u.mJy, mask=BAD)
+    assert optk.estimate(S * u.Jy, sigma=sigma).variance == pytest.approx(RIGHT)
+
+
+@pytest.mark.parametrize("y, sigma", [(Y * u.m, 2 * u.s), (Q(Y, "m"), Q(2, "s"))])
+def test_error_bars_of_another_dimension_are_refused(y, sigma):
+    with pytest.raises(ValueError, match="Convert sigma to the unit of y"):
+        optk.estimate(y, sigma=sigma)
+
+
+@pytest.mark.parametrize("y", [xr.DataArray(Y, attrs={"units": "K"}), Y * u.K])
+def test_units_that_are_text_draw_only_a_warning(y):
+    sigma = xr.DataArray(0 * Y + 2, attrs={"units": "kelvin"})
+    with pytest.warns(UserWarning, match="'K' but sigma is in 'kelvin'"):
+        assert optk.estimate(y, sigma=sigma).std == pytest.approx(HALVED)
+
+
+FRAME = pd.DataFrame({"a": Y, "b": 10 * Y})
+BARS = pd.DataFrame({"a": 0 * Y + 2, "b": 0 * Y + 20})
+GRID, GRID_BARS = xr.DataArray(FRAME), xr.DataArray(BARS)
+SQUARE = xr.DataArray(1 + Y[:900].reshape(30, 30) ** 2)
+CROSSED = {
+    "columns": (FRAME, BARS[["b", "a"]]),
+    "rows": (FRAME, BARS[::-1]),
+    "one row for all": (FRAME, BARS.a[::-1]),
+    "coordinates": (GRID, GRID_BARS[::-1]),
+    "other coordinates": (GRID, GRID_BARS[:, ::-1]),
+    "one coordinate for all": (GRID, GRID_BARS[::-1, 0]),
+    "pandas beside xarray": (GRID, BARS[["b", "a"]]),
+    "dimensions": (SQUARE, SQUARE.T),
+}
+
+
+@pytest.mark.parametrize("name", ["x", "sigma"])
+@pytest.mark.parametrize("kind", CROSSED)
+def test_crossed_labels_are_refused(kind, name):
+    y, other = CROSSED[kind]
+    with pytest.raises(ValueError, match=f"y and {name} have .* in different orders"):
+        optk.estimate(y, axis=0, **{name: other})
+
+
+def test_labels_that_agree_or_are_unrelated_pair_by_position():
+    for y, sigma in [
+        (FRAME, BARS),
+        (FRAME, BARS.add_suffix("_error")),
+        (GRID[::-1][::-1], GRID_BARS),
+        (pl.Series(Y), pl.Series(BARS.a.to_numpy())),
+    ]:
+        np.testing.assert_allclose(optk.estimate(y, sigma=sigma, axis=0).std, HALVED)
 
 
 def test_labels_are_not_taken_for_a_mask_or_units():

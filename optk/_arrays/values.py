@@ -32,10 +32,14 @@ def is_xarray(values: object) -> bool:
     return offers(values, "variable") or offers(values, "to_base_variable")
 
 
-def unit_of(values: object) -> str:
-    """Return the name of an array's unit, or nothing."""
-    unit = getattr(values, "unit", getattr(values, "units", None))
-    return "" if unit is None or offers(values, "columns") else str(unit)
+def unit_of(values: Any) -> Any:
+    """Return an array's unit, as its library's object or as text, or else None."""
+    if isinstance(values, list | tuple) and values:
+        return unit_of(values[0])
+    inner = getattr(values, "variable", values)._data if is_xarray(values) else None
+    holder = values if inner is None or unit_of(inner) is None else inner
+    unit = getattr(holder, "unit", getattr(holder, "units", None))
+    return None if offers(values, "columns") else unit
 
 
 def is_stored(values: Any) -> bool:
@@ -126,7 +130,7 @@ def _join(items: Sequence[Any], name: str) -> NDArray[Any]:
         plain = all(np.dtype(kind).kind in "biufc" for kind in kinds)
         return np.array(items, dtype=None if plain else object)
     numbers = [item for item in items if not getattr(item, "shape", (1,))]
-    if len(set(map(unit_of, numbers))) > 1:
+    if len({str(unit_of(number)) for number in numbers}) > 1:
         raise ValueError(f"{name} mixes units. Convert it to one array in one unit.")
     rows = [unwrap(item, name) for item in items]
     if len({row.shape for row in rows}) > 1:

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from optk._arrays.pairing import check_pairing
+from optk._arrays.pairing import paired_sigma
 from optk._arrays.positions import positions
 from optk._arrays.values import offers, real_array, unwrap
 from optk._checks.leaks import LAGS
@@ -27,7 +27,7 @@ LADDER = ((1, 0), (4, 1), (3, 1), (4, 2), (4, 3), (6, 5))
 
 @np.errstate(all="ignore")
 def draw(y: Any, x: Any, options: dict[str, Any]) -> Figure:
-    check_pairing(y, x, options.get("sigma"))
+    options = options | {"sigma": paired_sigma(y, x, options.get("sigma"))}
     y = real_array(y, "y")  # a stored array is read once
     with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
         found = estimate(y, x, **options)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optk._arguments import Flags, Floats, whole_number
-from optk._arrays.pairing import check_pairing
+from optk._arrays.pairing import paired_sigma
 from optk._arrays.positions import is_even, positions
 from optk._arrays.values import first, is_stored, real_array, screen
 from optk._differences.series import Readings
@@ -34,7 +34,7 @@ class Data:
 
 def read(y: Any, x: Any, sigma: Any, axis: int, options: Options) -> Data:
     """Check y and x against each other. A stored y is loaded only if it must be."""
-    check_pairing(y, x, sigma)
+    sigma = paired_sigma(y, x, sigma)
     offsets, precision = (None, 0.0) if x is None else positions(x)
     if offsets is not None and offsets.size in offsets.shape:
         offsets = offsets.ravel()  # a column, or a row
