@@ -176,3 +176,34 @@ def test_progress_shows_only_on_long_runs(store, capsys, monkeypatch, small_bloc
         monkeypatch.setattr(streaming, "QUIET_SECONDS", seconds)
         optk.estimate(store(Y))
         assert ("Reading" in capsys.readouterr().err) == (seconds == 0)
+
+
+PACKED = {
+    "h5py": lambda path: h5py.File(path)["y"],
+    "zarr": lambda path: zarr.array(
+        h5py.File(path)["y"][:],
+        attributes={"scale_factor": 0.001, "add_offset": 5, "_FillValue": -32000},
+    ),
+    "netCDF4": lambda path: netCDF4.Dataset(path)["y"],
+    "raw netCDF4": lambda path: netCDF4.Dataset(path)["y"],
+    "xarray": lambda path: xr.open_dataset(path).y,
+    "undecoded xarray": lambda path: xr.open_dataset(path, decode_cf=False).y,
+    "undecoded dask": lambda path: xr.open_dataset(path, decode_cf=False, chunks=900).y,
+}
+
+
+@pytest.mark.parametrize("kind", PACKED)
+def test_packed_numbers_are_unpacked_once(kind, tmp_path, small_blocks):
+    exact = HIDDEN.round(3)
+    packing = {"scale_factor": 0.001, "add_offset": 5.0, "_FillValue": -32000}
+    table = xr.Dataset({"y": (("s", "t"), exact)})
+    table.to_netcdf(tmp_path / "y", encoding={"y": packing | {"dtype": "i2"}})
+    y = PACKED[kind](tmp_path / "y")
+    if kind == "raw netCDF4":
+        y.set_auto_maskandscale(False)
+    for options in {}, {"method": "median"}:
+        found = optk.estimate(y, nan_policy="omit", **options)
+        assert_same(found, optk.estimate(exact, **options))
+    np.testing.assert_allclose(
+        np.asarray(arrays.real_array(y, "y")), exact.filled(np.nan), atol=1e-12
+    )

@@ -7,6 +7,7 @@ what their types offer, and no other array library is imported.
 from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
+from itertools import chain
 from math import prod
 from numbers import Real
 from typing import Any
@@ -17,6 +18,7 @@ from numpy.typing import NDArray
 from optk._arguments import Flags, Floats, warn
 
 LARGE = 2**22  # values; loading more than this from disk is worth a warning
+_MARKERS, _PACKING = ["_FillValue", "missing_value"], ["scale_factor", "add_offset"]
 _UNREADABLE = (
     "{} has a mask that optk cannot read. Pass one column, or "
     "numpy.ma.array(values, mask=hidden) with True for each hidden value."
@@ -49,42 +51,44 @@ def is_stored(values: Any) -> bool:
     return chunked and offers(values, "shape") and not loaded
 
 
-def markers(values: Any, name: str) -> list[Any]:
-    """Return the numbers that a file says it holds in place of missing values."""
+def coding(values: Any, name: str) -> dict[str, Any]:
+    """Return how a file marks and packs its numbers, unless its library undoes that."""
     labels = values.attrs if offers(values, "attrs") else {}
-    if offers(values, "ncattrs") and not values.mask:  # netCDF4, told not to mask
-        labels = values.__dict__
-    found = [labels[key] for key in ("_FillValue", "missing_value") if key in labels]
-    if any(isinstance(marker, str | bytes) for marker in found):
+    keys = _MARKERS + _PACKING
+    if offers(values, "ncattrs"):  # netCDF4, which can be told to undo either
+        labels, keys = vars(values), _MARKERS * (not values.mask)
+        keys += _PACKING * (not values.scale)
+    found = {key: labels[key] for key in keys if key in labels}
+    if any(isinstance(value, str | bytes) for value in found.values()):
         raise TypeError(
-            f"{name} marks its missing values in a code that optk cannot read. Open "
+            f"{name} marks or scales its values in a code that optk cannot read. Open "
             "the file with xarray, or pass a masked array."
         )
-    if is_stored(values):  # what was never written, unless zeros() or ones() made it
-        fills = [key for key in ("fillvalue", "fill_value") if offers(values, key)]
-        unwritten = (getattr(values, key) for key in fills)
-        found += [fill for fill in unwritten if fill not in (None, 0, 1)]
-    return [marker for each in found for marker in np.ravel(each)]
+    for key in "fillvalue", "fill_value":  # unwritten, unless zeros() or ones() made it
+        if is_stored(values) and offers(values, key):
+            found[key] = [] if (fill := getattr(values, key)) in (None, 0, 1) else fill
+    return found
 
 
-def unwrap(values: Any, name: str, missing: Sequence[Any] = ()) -> NDArray[Any]:
-    """Return a NumPy array, masked where `values` hides an entry or holds `missing`.
+def unwrap(values: Any, name: str, code: dict[str, Any] | None = None) -> NDArray[Any]:
+    """Return a NumPy array, unpacked, and masked where `values` hides an entry.
 
-    A plain array comes back uncopied, so a memory-mapped file stays on disk.
+    `code` is the `coding` of the file that the values came from. A plain array comes
+    back uncopied, so a memory-mapped file stays on disk.
     """
-    missing = [*missing, *markers(values, name)]
+    code = (code or {}) | coding(values, name)
     if is_xarray(values):
         if is_stored(values) and not values.chunks:
             _announce(values, name)
-        return unwrap(values.data, name, missing)
+        return unwrap(values.data, name, code)
     if getattr(getattr(values, "dtype", None), "tz", None):  # pandas' zoned times
         return np.asarray(values, dtype=f"datetime64[{values.dtype.unit}]")
     if offers(values, "magnitude"):  # a number with units
-        return unwrap(values.magnitude, name, missing)
+        return unwrap(values.magnitude, name, code)
     if is_stored(values):
         _announce(values, name)
         whole = values.compute() if offers(values, "compute") else values[...]
-        return unwrap(whole, name, missing)
+        return unwrap(whole, name, code)
     mask = getattr(values, "mask", None)
     if offers(values, "get_mask"):  # whose convention may be the opposite one
         raise TypeError(_UNREADABLE.format(name))
@@ -96,9 +100,12 @@ def unwrap(values: Any, name: str, missing: Sequence[Any] = ()) -> NDArray[Any]:
         bare = values if offers(values, "__array__") else getattr(values, "data", None)
         array = np.asarray(bare)
     hidden = _flags(mask, array.shape, name)
-    for marker in missing:
+    scale, offset = code.pop("scale_factor", 1), code.pop("add_offset", 0)
+    for marker in chain.from_iterable(map(np.ravel, code.values())):
         narrow = array.dtype.type(marker) if array.dtype.kind == "f" else marker
         hidden = hidden | (np.isnan(array) if marker != marker else array == narrow)
+    if scale != 1 or offset != 0:
+        array = array.astype(np.float64) * scale + offset
     return np.ma.MaskedArray(array, hidden) if hidden.any() else array
 
 
@@ -142,9 +149,9 @@ def _join(items: Sequence[Any], name: str) -> NDArray[Any]:
     return np.ma.stack(rows) if any(map(np.ma.is_masked, rows)) else np.stack(rows)
 
 
-def real_array(values: Any, name: str, missing: Sequence[Any] = ()) -> NDArray[Any]:
+def real_array(values: Any, name: str, code: Any = None) -> NDArray[Any]:
     """Return real numbers. If any are hidden, the array is masked, over NaN."""
-    given = unwrap(values, name, missing)
+    given = unwrap(values, name, code)
     array, hidden = np.asarray(given), np.ma.getmask(given)
     if hidden.any():
         roomy = array if array.dtype.kind in "biufc" else array.astype(object)

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from tqdm import tqdm
 
 from optk._arguments import QUIET_SECONDS, Flags, Floats
-from optk._arrays.values import is_xarray, markers, offers, real_array, screen
+from optk._arrays.values import coding, is_xarray, offers, real_array, screen
 from optk._differences.pooling import Sums, in_order
 from optk._differences.series import PIECE, Readings
 from optk._differences.windows import Windows
@@ -46,7 +46,7 @@ def in_blocks(
     numbers = np.arange(count).reshape(data.shape or (1,) * (y.ndim - 1))
     tails: dict[int, NDArray[Any]] = {}
     samples = []
-    task = partial(_piece, windows, axis, y.shape[axis], nan_policy, markers(y, "y"))
+    task = partial(_piece, windows, axis, y.shape[axis], nan_policy, coding(y, "y"))
     for piece in _pieces(y.data if is_xarray(y) and y.chunks else y, axis, task):
         rows = np.ravel(numbers[piece.box[:axis] + piece.box[axis + 1 :]])
         totals[:, rows] += piece.sums
@@ -69,11 +69,11 @@ def _piece(
     axis: int,
     n: int,
     nan_policy: str,
-    missing: list[Any],
+    code: dict[str, Any],
     box: tuple[slice, ...],
     block: Any,
 ) -> Piece:
-    values, corner = real_array(block, "y", missing), [side.start for side in box]
+    values, corner = real_array(block, "y", code), [side.start for side in box]
     spoilt = screen(values, "y", nan_policy, axis, corner).ravel()
     y, ends = in_rows(values, axis), 2 * windows.reach
     with np.errstate(all="ignore"):
