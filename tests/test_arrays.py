@@ -235,3 +235,12 @@ assert len(optk.figures.diagnose(optk.datasets.gauss1().y).axes) == 4
 assert optk.widgets.Control
 """
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+@pytest.mark.parametrize("holder", [list, tuple, pd.Series])
+def test_separate_astropy_times_are_to_be_joined(holder):
+    x = holder(list(TIMES["Time"][:30]))
+    with pytest.raises(TypeError, match=r"Join them with Time\(list\(x\)\)"):
+        optk.estimate(Y[:30], x)
+    found, expected = (optk.estimate(Y[:30], t) for t in (Time(list(x)), SECONDS[:30]))
+    assert found.variance == pytest.approx(expected.variance)

@@ -41,6 +41,8 @@ def precision(values: NDArray[Any]) -> float:
 
 def _numbers_or_times(values: NDArray[Any], hidden: NDArray[Any]) -> NDArray[Any]:
     kinds = set(map(type, values[~hidden])) if values.dtype.kind == "O" else set()
+    if any(hasattr(kind, "jd1") for kind in kinds):
+        raise TypeError("x holds separate astropy times. Join them with Time(list(x)).")
     if any(issubclass(kind, _TIMES) or hasattr(kind, "strftime") for kind in kinds):
         known = ~np.isin(values.astype(str), _MISSING) & ~hidden
         times = np.array([_as_numpy(item) for item in values[known]])
