@@ -203,8 +203,8 @@ def _from_blocks(data: Data, options: Options) -> tuple[Found, Flags, list[Plan]
     """Do the same for an array on disk or on a cluster. Its plan holds a sample."""
     assert options.d is not None
     windows = Windows(options.d, options.k or 0, options.lag)
-    sums, spoilt, sample = streaming.in_blocks(data, windows, options.nan_policy)
-    return equation_3(sums, windows), spoilt, [Plan(sample, sample.y, windows)]
+    sums, spoilt, samples = streaming.in_blocks(data, windows, options.nan_policy)
+    return equation_3(sums, windows), spoilt, [Plan(s, s.y, windows) for s in samples]
 
 
 def _plans(part: Readings, options: Options) -> Iterator[Plan]:

@@ -10,8 +10,10 @@ from hypothesis import strategies as st
 
 import optk
 from optk._arrays import values as arrays
+from optk._differences.windows import Windows
 from optk._reading import layout as reading
 from optk._reading import streaming
+from optk._reading.options import Options
 
 da, xr, h5py, zarr, netCDF4, distributed = map(
     pytest.importorskip,
@@ -207,3 +209,68 @@ def test_packed_numbers_are_unpacked_once(kind, tmp_path, small_blocks):
     np.testing.assert_allclose(
         np.asarray(arrays.real_array(y, "y")), exact.filled(np.nan), atol=1e-12
     )
+
+
+def many(damage):
+    y = np.random.default_rng(6).normal(size=(540, 1000))
+    if damage == "outliers":
+        y[300, 777] = 300
+    elif damage == "correlation":
+        y[40:, 1:] += y[40:, :-1].copy()
+    elif damage == "rounding":
+        y[301] = np.round(0.3 * y[301])
+    return y
+
+
+@pytest.mark.parametrize("damage", ["outliers", "correlation", "rounding"])
+@pytest.mark.parametrize("kind", ["h5py", "zarr", "dask", "dask in columns"])
+def test_many_series_are_checked_as_in_memory(kind, damage, tmp_path):
+    y, axis = many(damage), -1
+    if kind == "h5py":
+        kept = h5py.File(tmp_path / "y", "w").create_dataset("y", data=y)
+    elif kind == "zarr":
+        kept = zarr.array(y, chunks=(100, 300))
+    elif kind == "dask":
+        kept = da.from_array(y, (540, 20))
+    else:
+        kept, axis = da.from_array(y.T.reshape(1000, 20, 27), (400, 7, 9)), 0
+    with pytest.warns(optk.AssumptionWarning, match=damage):
+        found = optk.estimate(kept, axis=axis)
+    with pytest.warns(optk.AssumptionWarning, match=damage):
+        assert found.cautions == optk.estimate(y).cautions
+
+
+@pytest.mark.parametrize("check", [True, False])
+def test_only_the_blocks_of_series_that_stand_out_are_read_again(check):
+    y, made = many("outliers"), Counter()
+    y[411] *= 20
+    y[522] /= 20
+
+    def count(block, block_id=None):
+        made[block_id[0]] += 1
+        return block
+
+    options = Options(optk.sequence(3, 1), 1, 1, "mean", "average", "raise")
+    lazy = da.from_array(y, (10, 1000)).map_blocks(count, meta=y[:0])
+    data, windows = (
+        reading.read(lazy, None, None, -1, options),
+        Windows(options.d, 1, 1),
+    )
+    first, rest = streaming.in_blocks(data, windows, "raise", check)[2]
+    np.testing.assert_array_equal(first.y, y[:32])
+    np.testing.assert_array_equal(rest.y, y[rest.rows])
+    odd = [300, 411, 522] if check else []
+    assert rest.rows.tolist() == sorted([*range(34, 540, 34), *odd])
+    assert made == Counter([*range(54), *(row // 10 for row in odd)])
+
+
+def test_the_sample_of_many_long_series_is_small(tmp_path):
+    values = np.random.default_rng(7).normal(size=(100, 150_000))  # 120 MB
+    values[77, 100_001] = 3e4
+    y = h5py.File(tmp_path / "y", "w").create_dataset("y", data=values)
+    tracemalloc.start()
+    with pytest.warns(optk.AssumptionWarning, match="outliers"):
+        optk.estimate(y)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < values.nbytes / 3

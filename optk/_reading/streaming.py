@@ -1,15 +1,18 @@
-"""Pool an array that is on disk or on a cluster, reading each block of it once.
+"""Pool an array that is on disk or on a cluster, a block at a time.
 
 A block gives the sums over its own windows, and the few points at each of its ends.
 The windows that cross from one block to the next are then made from those ends.
+
+It also gives its share of a sample for the checks. Which three series stand out is
+known only at the end, so the blocks that hold their sample are read a second time.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from importlib import import_module
 from itertools import accumulate, pairwise, product
 from math import prod
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,32 +26,38 @@ from optk._differences.windows import Windows
 from optk._reading.layout import Data, in_rows
 
 BLOCK = 2**18  # values read at a time, unless the file's own chunks are larger
-SERIES, MARKS = 32, 32  # the sample for the checks has a piece at each mark
+FIRST, SPREAD = 32, 16  # series in the sample: y's first rows, and a spread of them all
+MARKS = 32  # the sample of a long series has a piece at each
+
+Box: TypeAlias = tuple[slice, ...]
 
 
 class Piece(NamedTuple):
     """What is kept of one block. Its arrays have one series a row."""
 
-    box: tuple[slice, ...]
+    box: Box
     sums: Floats
     spoilt: Flags
     head: NDArray[Any]
     tail: NDArray[Any]
-    sample: NDArray[Any] | None
+    sample: list[tuple[int, NDArray[Any]]]  # a series' number, and a stretch of it
 
 
 def in_blocks(
-    data: Data, windows: Windows, nan_policy: str
-) -> tuple[Sums, Flags, Readings]:
-    """Return the sums, which series hold an unmasked NaN, and a sample to check."""
-    y, axis, count = data.y, data.axis, prod(data.shape)
+    data: Data, windows: Windows, nan_policy: str, check: bool = True
+) -> tuple[Sums, Flags, list[Readings]]:
+    """Return the sums, which series hold an unmasked NaN, and samples to check.
+
+    The first sample holds y's first rows. With them, the others hold a spread of the
+    series and, if `check`, the noisiest, the quietest and the heaviest-tailed.
+    """
+    axis, count = data.axis, prod(data.shape)
     totals, spoilt = np.zeros((len(Sums._fields), count)), np.zeros(count, bool)
-    numbers = np.arange(count).reshape(data.shape or (1,) * (y.ndim - 1))
     tails: dict[int, NDArray[Any]] = {}
-    samples = []
-    task = partial(_piece, windows, axis, y.shape[axis], nan_policy, coding(y, "y"))
-    for piece in _pieces(y.data if is_xarray(y) and y.chunks else y, axis, task):
-        rows = np.ravel(numbers[piece.box[:axis] + piece.box[axis + 1 :]])
+    sample = []
+    wanted = np.r_[: min(FIRST, count), : count : -(-count // SPREAD)]
+    for piece in _pieces(data, windows, nan_policy, wanted, every=True):
+        rows = _rows(piece.box, data.y.shape, axis)
         totals[:, rows] += piece.sums
         spoilt[rows] |= piece.spoilt
         tail = piece.tail
@@ -57,51 +66,83 @@ def in_blocks(
             across, left, right = (np.array(in_order(z, windows)) for z in seam)
             totals[:, rows] += across - left - right
             tail = np.hstack([before, tail])[:, -2 * windows.reach :]
-        if piece.box[axis].stop < y.shape[axis]:
+        if piece.box[axis].stop < data.y.shape[axis]:
             tails[rows[0]] = tail
-        if piece.sample is not None:
-            samples.append(Readings(piece.sample, rows[:SERIES]))
-    return Sums(*totals), spoilt, Readings.end_to_end(samples, windows.lag)
+        sample += piece.sample
+    sums = Sums(*totals)
+    variance = sums.squares / sums.windows
+    scores = np.array([variance, -variance, sums.relative_error()])
+    scores[np.isnan(scores) | spoilt & (nan_policy == "propagate")] = -np.inf
+    if check and (wanted := np.setdiff1d(scores.argmax(axis=1), wanted)).size:
+        for piece in _pieces(data, windows, nan_policy, wanted, every=False):
+            sample += piece.sample
+    return sums, spoilt, _assembled(sample, data.y.shape[axis], windows.lag)
 
 
-def _piece(
-    windows: Windows,
-    axis: int,
-    n: int,
-    nan_policy: str,
-    code: dict[str, Any],
-    box: tuple[slice, ...],
-    block: Any,
-) -> Piece:
-    values, corner = real_array(block, "y", code), [side.start for side in box]
-    spoilt = screen(values, "y", nan_policy, axis, corner).ravel()
-    y, ends = in_rows(values, axis), 2 * windows.reach
-    with np.errstate(all="ignore"):
-        sums = np.array(in_order(y, windows))
-    # The sample is the first few series, at evenly spread marks along them.
-    marks = (MARKS * box[axis].stop - 1) // n - (MARKS * corner[axis] - 1) // n
-    sample = y[:SERIES, : marks * PIECE * windows.lag].copy()
-    wanted = marks and sum(corner) == corner[axis]
-    head, tail = y[:, :ends].copy(), y[:, -ends:].copy()
-    return Piece(box, sums, spoilt, head, tail, sample if wanted else None)
+def _assembled(sample: list[tuple[int, Any]], n: int, lag: int) -> list[Readings]:
+    """Join each series' stretches. Return the first rows, and then any others."""
+    rows, length = np.unique([row for row, _ in sample]), PIECE * lag
+    y = np.array([np.hstack([z for i, z in sample if i == row]) for row in rows])
+    part = Readings(y, rows)
+    if y.shape[1] < n:
+        cuts = (slice(i, i + length) for i in range(0, y.shape[1], length))
+        part = Readings.end_to_end([part.at(cut) for cut in cuts], lag)
+    return [part.only(some) for some in (rows < FIRST, rows >= FIRST) if some.any()]
 
 
-def _pieces(y: Any, axis: int, task: Callable[..., Piece]) -> Iterator[Piece]:
-    """Run the task on each block in turn, or on Dask's scheduler."""
+def _rows(box: Box, shape: tuple[int, ...], axis: int) -> NDArray[np.intp]:
+    """Return the numbers of the series that pass through a block."""
+    rows = np.zeros(1, np.intp)
+    for i in np.delete(range(len(shape)), axis):
+        rows = np.add.outer(rows * shape[i], np.r_[box[i]]).ravel()
+    return rows
+
+
+def _marked(side: slice, n: int, lag: int) -> list[slice]:
+    """Return the parts of a block that are in the sample: all, of a short series."""
+    length = PIECE * lag
+    step = max(length, -(-n // MARKS))
+    starts = range(-(side.start % step), side.stop - side.start, step)
+    return [slice(max(i, 0), i + length) for i in starts if i + length > 0]
+
+
+def _pieces(
+    data: Data, windows: Windows, nan_policy: str, wanted: Any, every: bool
+) -> Iterator[Piece]:
+    """Read every block, or those with some sample, in turn or on Dask's scheduler."""
+    axis, shape, code = data.axis, data.y.shape, coding(data.y, "y")
+    y = data.y.data if is_xarray(data.y) and data.y.chunks else data.y
+
+    def needed(box: Box) -> bool:
+        cuts = _marked(box[axis], shape[axis], windows.lag)
+        useful = every or cuts and np.isin(wanted, _rows(box, shape, axis)).any()
+        return bool(useful) and all(side.stop > side.start for side in box)
+
+    def read(box: Box, block: Any) -> Piece:
+        values, corner = real_array(block, "y", code), [side.start for side in box]
+        spoilt = screen(values, "y", nan_policy, axis, corner).ravel()
+        z, rows = in_rows(values, axis), _rows(box, shape, axis)
+        with np.errstate(all="ignore"):
+            sums = np.array(in_order(z, windows))
+        cuts = _marked(box[axis], shape[axis], windows.lag)
+        picked = product(np.flatnonzero(np.isin(rows, wanted)), cuts)
+        sample = [(rows[i], z[i, cut].copy()) for i, cut in picked]
+        head, tail = z[:, : 2 * windows.reach], z[:, -2 * windows.reach :]
+        return Piece(box, sums, spoilt, head.copy(), tail.copy(), sample)
+
     bar = {"desc": "Reading", "delay": QUIET_SECONDS, "leave": False}
     if offers(y, "to_delayed"):
         dask = import_module("dask")
         blocks = zip(_boxes(y.chunks), y.to_delayed().flat, strict=True)
         tasks = [
-            dask.delayed(partial(task, box))(block)
-            for box, block in blocks
-            if all(side.stop > side.start for side in box)
+            dask.delayed(partial(read, box))(z) for box, z in blocks if needed(box)
         ]
         with import_module("tqdm.dask").TqdmCallback(tqdm_class=tqdm, **bar):
             yield from dask.compute(*tasks)
     else:
-        for box in tqdm(_boxes(_block_sizes(y, axis)), unit="block", **bar):
-            yield task(box, y[box])
+        boxes = list(filter(needed, _boxes(_block_sizes(y, axis))))
+        for box in tqdm(boxes, unit="block", **bar):
+            yield read(box, y[box])
 
 
 def _block_sizes(y: Any, axis: int) -> list[list[int]]:
@@ -120,7 +161,7 @@ def _block_sizes(y: Any, axis: int) -> list[list[int]]:
     ]
 
 
-def _boxes(sizes: list[list[int]]) -> list[tuple[slice, ...]]:
+def _boxes(sizes: list[list[int]]) -> list[Box]:
     """Return every block's place, given the sizes of the blocks along each axis."""
     cuts = [pairwise(accumulate(each, initial=0)) for each in sizes]
     return list(product(*([slice(*ends) for ends in each] for each in cuts)))
