@@ -19,6 +19,7 @@ from optk._sequences import weights
 
 Sampler: TypeAlias = Callable[[np.random.Generator, tuple[int, int]], ArrayLike]
 Mapper: TypeAlias = Callable[..., Iterable[Any]]
+Task: TypeAlias = Callable[[int], Any]
 
 #: Each has mean 0 and variance 1.
 ERRORS: dict[str, Sampler] = {
@@ -29,7 +30,6 @@ ERRORS: dict[str, Sampler] = {
     "t6": lambda rng, size: rng.standard_t(6, size) / 1.5**0.5,
 }
 BLOCK = 2**16  # errors drawn at a time
-SLAB = 12_000  # a Dask worker gives larger arrays back to the system, which is slow
 BATCH = 128  # the most blocks in one task for a worker
 
 
@@ -116,20 +116,17 @@ def simulate(
     # Blocks and their seeds depend on n alone, and are summed in order.
     rows = max(1, min(1000, BLOCK // n))
     seed = int(np.random.default_rng(rng).integers(2**63))
-    task = partial(_block, leak, noise, used, errors, seed, rows, total, keep_estimates)
     blocks = range(0, total, rows)
+    task = partial(_block, leak, noise, used, errors, seed, blocks, keep_estimates)
     sums: Any = 0.0
     kept = []
-    with tqdm(
-        total=total, unit="rep", delay=QUIET_SECONDS, disable=not progress
-    ) as bar:
-        for start, (powers, values) in zip(
-            blocks, _run(task, blocks, workers), strict=True
-        ):
+    bar = tqdm(total=total, unit="rep", delay=QUIET_SECONDS, disable=not progress)
+    with bar:
+        for count, powers, values in _run(task, blocks, workers):
             sums = sums + powers
             if keep_estimates:
                 kept.append(values)
-            bar.update(min(rows, total - start))
+            bar.update(count)
 
     # The blocks give the random part u of each estimate / sigma^2 = 1 + shift + u.
     shift = np.mean(leak**2, axis=-1) / noise**2
@@ -142,9 +139,8 @@ def simulate(
     spreads = np.maximum([variance, fourth - variance**2, variance_of_square], 0)
     estimates = None
     if keep_estimates:
-        estimates = (1 + shift[..., None] + np.concatenate(kept, -1)) * noise[
-            ..., None
-        ] ** 2
+        ratios = 1 + shift[..., None] + np.concatenate(kept, -1)
+        estimates = ratios * noise[..., None] ** 2
     return Simulation(
         *in_units(n, noise, shift + u1, variance, (shift + u1) ** 2 + variance),
         standard_error=Risk(*in_units(n, noise, *np.sqrt(spreads / (total - 1)))),
@@ -158,32 +154,25 @@ def _block(
     d: Floats,
     errors: str | Sampler,
     seed: int,
-    rows: int,
-    total: int,
+    blocks: range,
     keep: bool,
     start: int,
-) -> tuple[Floats, Floats | None]:
-    """Run one block of replications; return four power sums, and the values."""
-    n, count = leak.shape[-1] + d.size - 1, min(rows, total - start)
-    rng, parts = np.random.default_rng([seed, start]), []
-    # Drawing in slabs gives the same numbers, unless the sampler is the caller's.
-    draw, slab = (
-        (errors, count) if callable(errors) else (ERRORS[errors], 1 + SLAB // n)
-    )
-    for done in range(0, count, slab):
-        size = (min(slab, count - done), n)
-        noise = draw(rng, size)
-        if callable(errors):
-            noise = _checked(noise, size, first=start == 0)
-        # Differencing is linear, so the errors are differenced once for all settings:
-        # (leak + sigma e)^2 = leak^2 + 2 sigma leak e + sigma^2 e^2.
-        e = slide(np.asarray(noise), d)
-        cross = np.einsum("...i,bi->...b", leak, e)
-        parts.append((2 * cross / sigma[..., None] + np.vecdot(e, e)) / e.shape[-1] - 1)
-    u = np.concatenate(parts, axis=-1)
+) -> tuple[int, Floats, Floats | None]:
+    """Run one block of replications; return how many, four power sums, and values."""
+    rng = np.random.default_rng([seed, start])
+    size = min(blocks.step, blocks.stop - start), leak.shape[-1] + d.size - 1
+    if callable(errors):
+        noise = _checked(errors(rng, size), size, first=start == 0)
+    else:
+        noise = np.asarray(ERRORS[errors](rng, size))
+    # Differencing is linear, so the errors are differenced once for all settings:
+    # (leak + sigma e)^2 = leak^2 + 2 sigma leak e + sigma^2 e^2.
+    e = slide(noise, d)
+    cross = np.einsum("...i,bi->...b", leak, e)
+    u = (2 * cross / sigma[..., None] + np.vecdot(e, e)) / e.shape[-1] - 1
     square = u * u
     powers = np.array([p.sum(-1) for p in (u, square, square * u, square * square)])
-    return powers, u if keep else None
+    return len(e), powers, u if keep else None
 
 
 def _checked(drawn: ArrayLike, size: tuple[int, int], first: bool) -> Floats:
@@ -206,9 +195,7 @@ def _checked(drawn: ArrayLike, size: tuple[int, int], first: bool) -> Floats:
     return noise
 
 
-def _run(
-    task: Callable[[int], Any], blocks: range, workers: int | Mapper
-) -> Iterator[Any]:
+def _run(task: Task, blocks: range, workers: int | Mapper) -> Iterator[Any]:
     """Yield the blocks' results in order, with a bounded number in flight."""
     if callable(workers):
         # A task costs a cluster more than a block does, so send blocks in batches.
@@ -225,5 +212,5 @@ def _run(
             yield from _run(task, blocks, pool.map)
 
 
-def _batch(task: Callable[[int], Any], blocks: range) -> list[Any]:
-    return [task(start) for start in blocks]
+def _batch(task: Task, blocks: range) -> list[Any]:
+    return list(map(task, blocks))
