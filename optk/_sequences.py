@@ -8,7 +8,7 @@ from math import comb, factorial, sqrt
 from typing import Literal, overload
 
 import numpy as np
-from numpy.polynomial import polynomial
+from numpy.polynomial import chebyshev, polynomial
 from numpy.typing import ArrayLike
 
 from optk._arguments import Floats, whole_number
@@ -278,17 +278,14 @@ def _reduced_gain(r: int, k: int, angle: Floats) -> Floats:
     reduced = np.full(angle.size, bias_constant(r, k))  # the limit at w = 0
     safe = gain > 0.05
     reduced[safe] = gain[safe] / gap[safe] ** (k + 1)
-    # Near w = 0 the sum cancels almost wholly, so redo it there with enough digits,
-    # by Clenshaw's recurrence.
+    # Near w = 0 the sum cancels almost wholly, so redo it there with enough digits.
+    # It is a Chebyshev series in cos w.
     redo = ~safe & (angle > 0)
     with localcontext(prec=30 + 8 * (k + 1)):
         long_gap = np.array([Decimal(value) for value in gap[redo]])
-        twice_cos = 2 - long_gap
-        b, b_next = 0 * long_gap, 0 * long_gap
-        for D_c in reversed(D):
-            coefficient = Decimal(2 * D_c.numerator) / D_c.denominator
-            b, b_next = coefficient + twice_cos * b - b_next, b
-        reduced[redo] = (1 + twice_cos * b / 2 - b_next) / long_gap ** (k + 1)
+        series = [Decimal(2 * D_c.numerator) / D_c.denominator for D_c in D]
+        long_gain = chebyshev.chebval(1 - long_gap / 2, np.array([1, *series]))
+        reduced[redo] = long_gain / long_gap ** (k + 1)
     return reduced
 
 
