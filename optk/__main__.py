@@ -1,43 +1,33 @@
 """The command ``python -m optk book DIR``, which writes out the book's sources."""
 
 import argparse
+import os
 import shutil
 import sys
 from pathlib import Path
 
 _PARTS = ("_config.yml", "_toc.yml", "LICENSE", "_ext", "_static", "chapters")
-
-
-def _sources() -> dict[Path, Path]:
-    """Map each file's place in the book to the installed copy."""
-    package = Path(__file__).parent
-    root = package / "_book" if (package / "_book").is_dir() else package.parent
-    paths = (
-        path for part in _PARTS for path in [root / part, *(root / part).rglob("*")]
-    )
-    return {
-        path.relative_to(root): path
-        for path in sorted(paths)
-        if path.is_file()
-        and path.parent.name not in ("__pycache__", ".ipynb_checkpoints")
-    }
+_LITTER = ("__pycache__", ".ipynb_checkpoints")
 
 
 def _write_book(folder: Path) -> None:
-    sources = _sources()
-    taken = [
-        name
-        for name in sources
-        if (folder / name).exists() or (folder / name).is_symlink()
-    ]
-    if taken:
-        sys.exit(
-            f"{folder / taken[0]} already exists, so nothing was written. "
-            "Choose a new or empty folder."
-        )
-    for name, source in sources.items():
+    package = Path(__file__).parent
+    root = package / "_book" if (package / "_book").is_dir() else package.parent
+    names = sorted(
+        path.relative_to(root)
+        for part in _PARTS
+        for path in [root / part, *(root / part).rglob("*")]
+        if path.is_file() and path.parent.name not in _LITTER
+    )
+    for name in names:
+        if os.path.lexists(folder / name):
+            sys.exit(
+                f"{folder / name} already exists, so nothing was written. "
+                "Choose a new or empty folder."
+            )
+    for name in names:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(source, folder / name)
+        shutil.copyfile(root / name, folder / name)
     print(
         f"Wrote the book to {folder}. With optk's 'book' extra installed:\n"
         f'  run it:    jupyter lab "{folder / "chapters"}"\n'
