@@ -1,7 +1,7 @@
 """A small chart held as data, so that it can be drawn in more than one way."""
 
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,12 +10,19 @@ from numpy.typing import ArrayLike
 from optk._arguments import Floats
 from optk._drawing.look import COLOURS
 
+ACROSS = [-np.inf, np.inf]
+LOOK = "label", "color", "linestyle", "linewidth", "marker", "markersize", "alpha"
+
 
 @dataclass(frozen=True)
 class Mark:
-    """One thing on a panel. A bar or band runs from `base` to `y`."""
+    """A line, or an area that runs from `base` to `y`. NaN breaks either.
 
-    kind: Literal["plot", "bars", "band", "hline", "vline"]
+    Bars are an area with a break after each. A line across the panel has infinite
+    ends, and `to_edges` brings them in.
+    """
+
+    filled: bool
     x: Floats
     y: Floats
     base: Floats
@@ -25,7 +32,6 @@ class Mark:
     linewidth: float = 1.8
     marker: str | None = None
     markersize: float = 4.5
-    width: float = 0.0
     alpha: float = 1.0
 
 
@@ -54,52 +60,46 @@ class Panel:
 
     def plot(self, x: ArrayLike, y: ArrayLike, **look: Any) -> None:
         """Draw a line, or markers alone with ``linestyle="none"``."""
-        self._add("plot", x, y, np.nan, look)
+        self._add(False, x, y, np.nan, **look)
 
     def bars(
         self, x: ArrayLike, y: ArrayLike, *, base: ArrayLike = 0, **look: Any
     ) -> None:
         """Draw bars from `base` to `y`; ``width`` is in the units of `x`."""
-        self._add("bars", x, y, base, {"width": 0.7} | look)
+        half = look.pop("width", 0.7) / 2
+        xs, ys, bases = np.array(np.broadcast_arrays(x, y, base), float).reshape(3, -1)
+        sides = np.column_stack([xs - half, xs + half, xs * np.nan]).ravel()
+        self._add(True, sides, ys.repeat(3), bases.repeat(3), **look)
 
     def band(self, x: ArrayLike, low: ArrayLike, high: ArrayLike, **look: Any) -> None:
         """Shade the space between two curves."""
-        self._add("band", x, high, low, {"alpha": 0.2} | look)
+        self._add(True, x, high, low, **{"alpha": 0.2} | look)
 
     def hline(self, y: float, **look: Any) -> None:
         """Draw a level line across the panel."""
-        self._add("hline", np.nan, y, np.nan, look)
+        self.plot(ACROSS, y, **look)
 
     def vline(self, x: float, **look: Any) -> None:
         """Draw an upright line across the panel."""
-        self._add("vline", x, np.nan, np.nan, look)
+        self.plot(x, ACROSS, **look)
 
     def _add(
-        self,
-        kind: Any,
-        x: ArrayLike,
-        y: ArrayLike,
-        base: ArrayLike,
-        look: dict[str, Any],
+        self, filled: bool, x: ArrayLike, y: ArrayLike, base: ArrayLike, **look: Any
     ) -> None:
         xs, ys, bases = np.array(np.broadcast_arrays(np.atleast_1d(x), y, base), float)
-        self._marks.append(Mark(kind, xs, ys, bases, **look))
+        self._marks.append(Mark(filled, xs, ys, bases, **look))
 
 
 def share_limits(panels: list[Panel]) -> None:
     """Fill in missing limits so that one pair of axes fits all these panels."""
     marks = [mark for panel in panels for mark in panel._marks]
-    xs = [mark.x + side * mark.width / 2 for mark in marks for side in (-1, 1)]
+    xs = [mark.x for mark in marks]
     ys = [values for mark in marks for values in (mark.y, mark.base)]
-    for panel_axis, values in (("x", xs), ("y", ys)):
-        name = f"{panel_axis}lim"
-        unset = [panel for panel in panels if getattr(panel, name) is None]
-        if unset:
-            limits = _limits(
-                np.concatenate(values), getattr(unset[0], f"{panel_axis}log")
-            )
+    for axis, values in ("x", xs), ("y", ys):
+        if unset := [panel for panel in panels if getattr(panel, f"{axis}lim") is None]:
+            limits = _limits(np.concatenate(values), getattr(unset[0], f"{axis}log"))
             for panel in unset:
-                setattr(panel, name, limits)
+                setattr(panel, f"{axis}lim", limits)
 
 
 def _limits(values: Floats, log: bool) -> tuple[float, float]:
@@ -110,27 +110,20 @@ def _limits(values: Floats, log: bool) -> tuple[float, float]:
     return (10**low, 10**high) if log else (low, high)
 
 
+def to_edges(values: Floats, limits: Any) -> Floats:
+    """Put the ends of a line across the panel at the limits of its axis."""
+    return np.array(limits, float) if values.tolist() == ACROSS else values
+
+
 def draw(panel: Panel, axes: Axes) -> None:
     """Draw a panel with matplotlib."""
     for mark in panel._marks:
-        fill: dict[str, Any] = {
-            "color": mark.color,
-            "alpha": mark.alpha,
-            "label": mark.label,
-        }
-        line = fill | {"linestyle": mark.linestyle, "linewidth": mark.linewidth}
-        if mark.kind == "plot":
-            axes.plot(
-                mark.x, mark.y, marker=mark.marker, markersize=mark.markersize, **line
-            )
-        elif mark.kind == "bars":
-            axes.bar(mark.x, mark.y - mark.base, mark.width, mark.base, **fill)
-        elif mark.kind == "band":
-            axes.fill_between(mark.x, mark.base, mark.y, linewidth=0, **fill)
-        elif mark.kind == "hline":
-            axes.axhline(mark.y[0], **line)
+        x, y = to_edges(mark.x, panel.xlim), to_edges(mark.y, panel.ylim)
+        if mark.filled:
+            fill: Any = {"color": mark.color, "alpha": mark.alpha, "label": mark.label}
+            axes.fill_between(x, mark.base, y, linewidth=0, **fill)
         else:
-            axes.axvline(mark.x[0], **line)
+            axes.plot(x, y, **{name: getattr(mark, name) for name in LOOK})
     axes.set(
         xscale="log" if panel.xlog else "linear",
         yscale="log" if panel.ylog else "linear",

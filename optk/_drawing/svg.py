@@ -12,15 +12,16 @@ import numpy as np
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from optk._arguments import Floats
-from optk._drawing.panel import Mark, Panel
+from optk._drawing.panel import Mark, Panel, to_edges
 
 # Coordinates are whole numbers, in thirds of a pixel.
 WIDTH, LEFT, RIGHT, TOP, BOTTOM, POINT = 1020, 175, 35, 25, 135, 3.6
 DASHES = {"-": (), "--": (3.7, 1.6), "-.": (6.4, 1.6, 1, 1.6), ":": (1, 1.65)}
+# Each marker ends where it began, so that the next is one step away.
 SHAPES = {
-    "^": "m0 -{a}l{a} {b}h-{b}z",
-    "D": "m0 -{a}l{a} {a}l-{a} {a}l-{a} -{a}z",
-    "x": "m-{a} -{a}l{b} {b}m0 -{b}l-{b} {b}",
+    "^": "m0 -{a}l{a} {b}h-{b}zm0 {a}",
+    "D": "m0 -{a}l{a} {a}l-{a} {a}l-{a} -{a}zm0 {a}",
+    "x": "m-{a} -{a}l{b} {b}m0 -{b}l-{b} {b}m{a} -{a}",
 }
 SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -58,20 +59,10 @@ def pieces(panel: Panel) -> list[str]:
         f"{escape(panel.ylabel)}</text>"
         f'<svg width="{width}" height="{height}">'  # clips the marks
     )
-    marks = []
-    for mark in panel._marks:
-        x, y, base = across(mark.x), down(mark.y), down(mark.base)
-        if mark.kind == "hline":
-            x, y = np.array([0.0, width]), y.repeat(2)
-        elif mark.kind == "vline":
-            x, y = x.repeat(2), np.array([0.0, height])
-        elif mark.kind == "bars":
-            x = np.array([across(mark.x + side * mark.width / 2) for side in (-1, 1)])
-        marks.append(_mark(mark, x, y, base))
     return [
         f'<div class="optk-panel"><div class="optk-title">{escape(panel.title)}</div>',
         frame,
-        *marks,
+        *(_mark(m, across(m.x), down(m.y), down(m.base)) for m in panel._marks),
         '</svg></svg><div class="optk-legend">',
         *(_key(mark) for mark in panel._marks if mark.label),
         "</div></div>",
@@ -80,7 +71,7 @@ def pieces(panel: Panel) -> list[str]:
 
 def _fraction(values: Floats, limits: tuple[float, float] | None, log: bool) -> Floats:
     """Place values on an axis that runs from 0 to 1."""
-    ends = np.array(limits)
+    values, ends = to_edges(values, limits), np.array(limits)
     if log:
         values, ends = np.log(np.maximum(values, 1e-300)), np.log(ends)
     return np.asarray(np.clip((values - ends[0]) / (ends[1] - ends[0]), -50, 50))
@@ -122,15 +113,11 @@ def _steps(x: Floats, y: Floats, join: str, after: str = "") -> str:
 def _mark(mark: Mark, x: Floats, y: Floats, base: Floats) -> str:
     """Draw one mark, whose coordinates are already on the page."""
     paths = []
-    if mark.kind == "bars":
+    if mark.filled:
         shape = "".join(
-            f"M{left:.0f} {low:.0f}V{high:.0f}H{right:.0f}V{low:.0f}z"
-            for left, right, low, high in zip(x[0], x[1], base, y, strict=True)
-            if np.isfinite(low + high)
+            "M0 0" + _steps(np.r_[x[i], x[i][::-1]], np.r_[y[i], base[i][::-1]], "l")
+            for i in np.ma.clump_unmasked(np.ma.masked_invalid(x + y + base))
         )
-        paths.append(f'stroke="none" fill="{mark.color}" d="{shape}"')
-    elif mark.kind == "band":
-        shape = _steps(np.append(x, x[::-1]), np.append(y, base[::-1]), "l")
         paths.append(f'stroke="none" fill="{mark.color}" d="{shape}"')
     elif mark.linestyle != "none":
         line, thick = mark.linestyle, POINT * mark.linewidth
@@ -149,11 +136,7 @@ def _mark(mark: Mark, x: Floats, y: Floats, base: Floats) -> str:
     elif mark.marker:
         half = round(POINT * mark.markersize / 2)
         glyph = SHAPES[mark.marker].format(a=half, b=2 * half)
-        shape = "".join(
-            f"M{a:.0f} {b:.0f}{glyph}"
-            for a, b in zip(x, y, strict=True)
-            if np.isfinite(a + b)
-        )
+        shape = _steps(x, y, "m", glyph)
         paths.append(f'stroke-width="5" fill="{mark.color}" d="{shape}"')
     body = "".join(f"<path {path}/>" for path in paths)
     return f'<g stroke="{mark.color}" opacity="{mark.alpha:g}">{body}</g>'
@@ -161,9 +144,8 @@ def _mark(mark: Mark, x: Floats, y: Floats, base: Floats) -> str:
 
 def _key(mark: Mark) -> str:
     """Draw a mark's entry in the legend."""
-    if mark.kind in ("bars", "band"):
+    if mark.filled:
         x, y = np.array([10.0, 80.0]), np.array([3.0, 3.0])
-        x, y = (x[:, None], y[:1]) if mark.kind == "bars" else (x, y)
     else:
         x = np.array([45.0] if mark.linestyle == "none" else [-30.0, 45.0, 120.0])
         y = np.full(x.size, 18.0)
