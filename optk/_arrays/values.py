@@ -97,8 +97,8 @@ def unwrap(values: Any, name: str, code: dict[str, Any] | None = None) -> NDArra
     if mask is None or callable(mask):  # pandas has a method of that name
         mask, array = False, np.asarray(values)
     else:
-        bare = values if offers(values, "__array__") else getattr(values, "data", None)
-        array = np.asarray(bare)
+        wraps = not offers(values, "__array__") and hasattr(values, "data")
+        array = np.asarray(values.data if wraps else values)
     hidden = _flags(mask, array.shape, name)
     scale, offset = code.pop("scale_factor", 1), code.pop("add_offset", 0)
     for marker in chain.from_iterable(map(np.ravel, code.values())):
