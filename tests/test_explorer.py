@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from optk import figures, widgets
+from optk._drawing.svg import pieces
 from optk.widgets import Control, Panel, explorer
 
 matplotlib.use("agg")
@@ -53,6 +54,16 @@ def test_points_land_where_the_axes_say(shown):
     assert [text.get("x") for text in svg.findall("text") if text.text == "1"][
         0
     ] == str(w // 2)
+
+
+def test_bars_and_lines_across_land_where_the_axes_say():
+    panel = Panel("x", "y", xlim=(0, 3), ylim=(0, 4))
+    panel.bars([1, 2], [2, np.nan], base=1, width=2)
+    panel.hline(3)
+    panel.vline(1)
+    paths = re.findall(r'<g [^>]*><path [^>]* d="(.*?)"', "".join(pieces(panel)))
+    # The plotting area is 810 by 540, and y runs down it.
+    assert paths == ["M0 0m0 270l540 0l0 135l-540 0", "m0 135l810 0", "m270 540l0 -540"]
 
 
 def test_the_live_widget_follows_its_slider(shown, monkeypatch):

@@ -84,8 +84,8 @@ def test_diagnose_refuses_crossed_labels_and_units():
     with pytest.raises(ValueError, match="different orders"):
         diagnose(pd.Series(Y[0]).sort_values(), pd.Series(X))
     u = pytest.importorskip("astropy.units")
-    with pytest.raises(ValueError, match="sigma is in mJy"):
-        diagnose(Y[0] * u.Jy, sigma=1000 * SD * u.mJy)
+    with pytest.raises(ValueError, match="sigma is in 's'"):
+        diagnose(Y[0] * u.Jy, sigma=1000 * SD * u.s)
 
 
 def test_diagnose_refuses_several_series():
