@@ -61,9 +61,12 @@ def test_bars_and_lines_across_land_where_the_axes_say():
     panel.bars([1, 2], [2, np.nan], base=1, width=2)
     panel.hline(3)
     panel.vline(1)
+    panel.bars([], [])
     paths = re.findall(r'<g [^>]*><path [^>]* d="(.*?)"', "".join(pieces(panel)))
     # The plotting area is 810 by 540, and y runs down it.
-    assert paths == ["M0 0m0 270l540 0l0 135l-540 0", "m0 135l810 0", "m270 540l0 -540"]
+    bar, level, upright, nothing = paths
+    assert bar == "M0 0m0 270l540 0l0 135l-540 0" and not nothing
+    assert (level, upright) == ("m0 135l810 0", "m270 540l0 -540")
 
 
 def test_the_live_widget_follows_its_slider(shown, monkeypatch):

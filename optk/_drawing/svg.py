@@ -114,9 +114,10 @@ def _mark(mark: Mark, x: Floats, y: Floats, base: Floats) -> str:
     """Draw one mark, whose coordinates are already on the page."""
     paths = []
     if mark.filled:
+        ended = np.append(x + y + base, np.nan)  # clump_unmasked refuses an empty one
         shape = "".join(
             "M0 0" + _steps(np.r_[x[i], x[i][::-1]], np.r_[y[i], base[i][::-1]], "l")
-            for i in np.ma.clump_unmasked(np.ma.masked_invalid(x + y + base))
+            for i in np.ma.clump_unmasked(np.ma.masked_invalid(ended))
         )
         paths.append(f'stroke="none" fill="{mark.color}" d="{shape}"')
     elif mark.linestyle != "none":
