@@ -51,7 +51,7 @@ def estimate(
     do not know, use ``method="robust", r="auto"`` and read the cautions.
 
     With even spacing, a fixed `r`, the mean and no `sigma`, an array on disk or on a
-    cluster is read once, in blocks, so it may have any size.
+    cluster is read in blocks, so it may have any size.
 
     Parameters
     ----------
@@ -133,7 +133,7 @@ def analyse(options: Options) -> tuple[Estimate, Data, list[Plan]]:
     mistakes.check_scale(start.y, variance, start.rows)
     cautions: tuple[str, ...] = ()
     if options.given["check"] and not _looks_mistaken(data, start, variance, options):
-        cautions = report.check(plans, variance, error, options)
+        cautions = report.check(plans, variance, error, options, data.y.shape[data.axis])
 
     def shaped(values: NDArray[Any]) -> Value:
         return values.reshape(data.shape) if data.shape else values.item()
@@ -182,8 +182,9 @@ def _from_blocks(data: Data, options: Options) -> tuple[Floats, Flags, list[Plan
     """Do the same for an array on disk or on a cluster. Its plans hold a sample."""
     assert options.d is not None
     windows = Windows(options.d, options.k or 0, options.lag)
-    sums, spoilt, sample = streaming.in_blocks(data, windows, options.nan_policy)
-    return np.array(equation_3(sums)), spoilt, [Plan(sample, sample.y, windows)]
+    check = options.given["check"]
+    sums, spoilt, samples = streaming.in_blocks(data, windows, options.nan_policy, check)
+    return np.array(equation_3(sums)), spoilt, [Plan(s, s.y, windows) for s in samples]
 
 
 def _pool(plan: Plan, options: Options) -> tuple[Floats, Floats, Floats]:

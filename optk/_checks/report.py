@@ -19,9 +19,12 @@ FEWEST = 20
 
 
 def check(
-    plans: list[Plan], variance: Floats, error: Floats, options: Options
+    plans: list[Plan], variance: Floats, error: Floats, options: Options, length: int
 ) -> tuple[str, ...]:
-    """Return the cautions, and warn of those that the call does not answer."""
+    """Return the cautions, and warn of those that the call does not answer.
+
+    `length` is that of a series, of which the plans may hold only pieces.
+    """
     wanted = np.isin(np.arange(variance.size), rows_to_check(variance, error))
     series = [
         plan.part.only(slice(i, i + 1))
@@ -31,7 +34,7 @@ def check(
     if not series:
         return ()
     variances = variance[[one.rows[0] for one in series]]
-    sample = _sample(series, variances, plans, options)
+    sample = _sample(series, variances, plans, options, length)
     findings = [Finding("changing noise") for plan in plans if plan.law]
     if sample.length >= FEWEST * options.lag:
         findings += second_opinions(sample, options)
@@ -42,7 +45,7 @@ def check(
 
 
 def _sample(
-    series: list[Readings], variances: Floats, plans: list[Plan], options: Options
+    series: list[Readings], variances: Floats, plans: list[Plan], options: Options, length: int
 ) -> Sample:
     """Take a small sample, or a large one if that does not account for the mean."""
     own = plans[0].windows
@@ -51,7 +54,7 @@ def _sample(
         own = series[0].windows(k + 1, k, own.lag)
     for pieces in PIECES, PIECES**3:
         sample = Sample(series, own, max(1, pieces // len(series)))
-        if options.method != "mean" or sample.length <= pieces * PIECE // len(series):
+        if options.method != "mean" or length <= pieces * PIECE // len(series):
             return sample
         whole, part = np.nanmean(variances / sample.units**2), sample.windows.variance(sample.y[0])
         if not apart(whole, part):
