@@ -11,6 +11,7 @@ from optk import datasets
 from optk._estimator import estimate
 from optk._lag_regression import lag_regression
 from optk._local_noise import local_noise
+from optk._noise_law import noise_law
 from optk._result import AssumptionWarning, Estimate
 from optk._risk import Risk, asymptotic_risk, risk
 from optk._sequences import (
@@ -39,6 +40,7 @@ __all__ = [
     "estimate",
     "lag_regression",
     "local_noise",
+    "noise_law",
     "risk",
     "sequence",
     "simulate",

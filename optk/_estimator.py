@@ -3,7 +3,6 @@
 `estimate` reads, differences, pools, checks and reports. The formula is `equation_3`.
 """
 
-from dataclasses import replace
 from math import prod
 from typing import Any, Literal
 
@@ -21,6 +20,7 @@ from optk._reading import layout, streaming
 from optk._reading.layout import Data
 from optk._reading.options import Options
 from optk._result import Estimate
+from optk._robust.law import formula
 
 
 def equation_3(sums: pooling.Sums) -> tuple[Floats, Floats, Floats]:
@@ -76,8 +76,9 @@ def estimate(
         lag, keep each missing reading as a NaN so that the rows stay in step.
     method : "mean", "robust" or "median"
         "robust" sets aside spikes, jumps, sharp peaks and padding, and takes the mean
-        over the rest. It also trims the tails of heavy-tailed noise. "median" scales
-        the median absolute difference for normal errors, and has no interval.
+        over the rest. If the data show a `noise_law`, it judges each point by that. It
+        also trims the tails of heavy-tailed noise. "median" scales the median absolute
+        difference for normal errors, and has no interval.
     ties : "average" or "keep"
         Where `x` repeats, average over every order of the tied points, or keep the
         order given. The median and "robust" take one arbitrary order instead, which
@@ -102,7 +103,7 @@ def estimate(
     Warns
     -----
     AssumptionWarning
-        Once, if the sd is likely to be more than about 15% off.
+        Once, if a second opinion on the sd differs by more than 15%.
     UserWarning
         If the axis or the order of `y` and `x` looks wrong.
 
@@ -110,10 +111,10 @@ def estimate(
     --------
     >>> round(optk.estimate(optk.datasets.gauss1().y).std, 3)
     2.372
-    >>> counts = optk.datasets.steel()
-    >>> found = optk.estimate(counts.y, sigma=counts.sigma, method="robust", r="auto")
-    >>> round(found.std, 1), found.cautions
-    (1.0, ())
+    >>> counts = optk.datasets.steel().y
+    >>> found = optk.estimate(counts, method="robust", r="auto")
+    >>> round(found.std), round(counts.mean() ** 0.5), found.cautions
+    (52, 52, ('changing noise',))
     """
     return analyse(Options("estimate", dict(locals())))[0]
 
@@ -121,7 +122,7 @@ def estimate(
 @np.errstate(all="ignore")  # infinities and gaps are reported in words
 def analyse(options: Options) -> tuple[Estimate, Data, list[Plan]]:
     """Return the estimate, the data as read, and what was done with each series."""
-    y, x, sigma, axis = map(options.given.get, ("y", "x", "sigma", "axis"))
+    y, x, sigma, axis = (options.given[name] for name in ("y", "x", "sigma", "axis"))
     data = layout.read(y, x, sigma, axis, options)
     pool = _from_blocks if is_stored(data.y) else _from_memory
     (variance, error, count), spoilt, plans = pool(data, options)
@@ -133,21 +134,29 @@ def analyse(options: Options) -> tuple[Estimate, Data, list[Plan]]:
     mistakes.check_scale(start.y, variance, start.rows)
     cautions: tuple[str, ...] = ()
     if options.given["check"] and not _looks_mistaken(data, start, variance, options):
-        cautions = report.check(plans, variance, error, options, data.y.shape[data.axis])
+        cautions = report.check(
+            plans, variance, error, options, data.y.shape[data.axis]
+        )
 
     def shaped(values: NDArray[Any]) -> Value:
         return values.reshape(data.shape) if data.shape else values.item()
 
-    r, k = np.zeros((2, variance.size), int)
+    chosen = np.zeros((2, variance.size), int)
     for part, _, windows, _ in plans:
-        r[part.rows], k[part.rows] = windows.r, windows.k
-    pair = (shaped(r), shaped(k)) if options.d is None else (options.d.size - 1, options.k)
+        chosen[:, part.rows] = [[windows.r], [windows.k]]
+    r, k = map(shaped, chosen) if options.d is None else (options.d.size - 1, options.k)
     found = [plan.law for plan in plans if plan.law]
     law = f"found in {len(found)} of the series" if found else ""
     if found and not data.shape:
-        law = found[0].describe(variance.item())
-    numbers = shaped(variance), shaped(error), *pair, shaped(count.astype(int))
-    return Estimate(*numbers, options.method, cautions, law), data, plans
+        law = formula(*found[0].parts(variance.item()))
+    numbers = shaped(variance), shaped(error)
+    return (
+        Estimate(
+            *numbers, r, k, shaped(count.astype(int)), options.method, cautions, law
+        ),
+        data,
+        plans,
+    )
 
 
 def _looks_mistaken(
@@ -163,7 +172,7 @@ def _looks_mistaken(
 
 
 def _from_memory(data: Data, options: Options) -> tuple[Floats, Flags, list[Plan]]:
-    """Return what `equation_3` does, which series hold an unmasked NaN, and the plans."""
+    """Return what `equation_3` does, which series hold a bare NaN, and the plans."""
     found, plans = np.empty((3, prod(data.shape))), []
     for part in layout.groups(data, options):
         for plan in plans_for(part, options):
@@ -183,7 +192,9 @@ def _from_blocks(data: Data, options: Options) -> tuple[Floats, Flags, list[Plan
     assert options.d is not None
     windows = Windows(options.d, options.k or 0, options.lag)
     check = options.given["check"]
-    sums, spoilt, samples = streaming.in_blocks(data, windows, options.nan_policy, check)
+    sums, spoilt, samples = streaming.in_blocks(
+        data, windows, options.nan_policy, check
+    )
     return np.array(equation_3(sums)), spoilt, [Plan(s, s.y, windows) for s in samples]
 
 

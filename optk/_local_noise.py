@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optk._arguments import Floats, whole_number
+from optk._arguments import Floats, Value, whole_number
 from optk._estimator import analyse
 from optk._plans import Plan
 from optk._reading.layout import Data
@@ -25,7 +25,6 @@ class LocalNoise:
     low: Floats
     high: Floats
     cautions: tuple[str, ...]
-    _law: str = ""  # as in `Estimate`
 
 
 def local_noise(
@@ -45,7 +44,8 @@ def local_noise(
 
     It is `estimate` with ``method="robust"`` over the nearest windows, and takes time
     in proportion to the number of points. ``y / result.std`` is the signal-to-noise
-    ratio.
+    ratio. If the data show a `noise_law`, the result follows it through each peak, and
+    the running mean corrects it along x. The cautions then hold "changing noise".
 
     Parameters
     ----------
@@ -73,16 +73,22 @@ def local_noise(
     options = Options("local_noise", dict(locals()), method="robust")
     width = None if width is None else whole_number(width, "width", 2)
     found, data, plans = analyse(options)
-    std, low, high = np.sqrt(at_each_point(found, data, plans, partial(running, width=width)))
-    return LocalNoise(std, low, high, found.cautions, found._law)
+    std, low, high = np.sqrt(
+        at_each_point(found, data, plans, partial(running, width=width), 3)
+    )
+    return LocalNoise(std, low, high, found.cautions)
 
 
 def at_each_point(
-    found: Estimate, data: Data, plans: list[Plan], values: Callable[[Plan], Floats]
+    found: Estimate,
+    data: Data,
+    plans: list[Plan],
+    values: Callable[[Plan], Value],
+    rows: int,
 ) -> Floats:
-    """Work out some rows of `values` for each series, and lay each row out like y."""
+    """Work out so many rows of `values` for each series, and lay each out like y."""
     variance, n = np.ravel(found.variance), data.y.shape[data.axis]
-    laid = np.full((3, variance.size, n), np.nan)
+    laid = np.full((rows, variance.size, n), np.nan)
     for plan in plans:
         places = slice(None) if plan.part.places is None else plan.part.places
         for i, row in enumerate(plan.part.rows):
@@ -90,7 +96,7 @@ def at_each_point(
                 one = plan._replace(part=plan.part.only([i]), kept=plan.kept[[i]])
                 laid[:, row][:, places] = values(one)
     others = np.delete(data.y.shape, data.axis)
-    return np.moveaxis(laid.reshape(3, *others, n), -1, data.axis + 1)
+    return np.moveaxis(laid.reshape(rows, *others, n), -1, data.axis + 1)
 
 
 def running(plan: Plan, width: int | None) -> Floats:

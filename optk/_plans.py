@@ -34,7 +34,7 @@ def plans_for(part: Readings, options: Options) -> Iterator[Plan]:
         yield from _with_sequences(Plan(part, part.y, windows), options)
         return
     y, steady = np.where(padding(part.y), np.nan, part.y), np.ones(len(part.y), bool)
-    for row, law in laws(replace(part, y=y), options.lag).items():
+    for row, law in laws(replace(part, y=y)).items():
         if law.proven:
             steady[row], weighted = False, replace(windows, sigma=law.std)
             plan = Plan(part.only([row]), set_aside(y[[row]], weighted), weighted, law)
@@ -54,6 +54,8 @@ def _with_sequences(plan: Plan, options: Options) -> Iterator[Plan]:
     for r, k in np.unique(chosen, axis=0).tolist():
         rows = np.all(chosen == (r, k), axis=1)
         kept, windows = plan.kept[rows], usable.windows(r, k, options.lag)
-        if options.method == "robust":  # a long window sees jumps that a short one missed
+        if (
+            options.method == "robust"
+        ):  # a long window sees jumps that a short one missed
             kept = trim(kept, windows)
         yield Plan(plan.part.only(rows), kept, windows, plan.law)

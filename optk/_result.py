@@ -38,8 +38,10 @@ class Estimate:
         "mean", "median" or "robust".
     cautions : tuple of str
         What the data contradict, from "outliers", "curve", "correlation", "changing
-        noise", "flat" and "rounding". Several series are judged together. It is empty
-        with ``check=False``, and an empty tuple is no proof that all is well.
+        noise", "flat" and "rounding". "changing noise" is there whenever the robust
+        method used a noise law, which the printed result then states. Several series
+        are judged together. It is empty with ``check=False``, and
+        an empty tuple is no proof that all is well.
     """
 
     variance: Value
@@ -85,19 +87,17 @@ class Estimate:
         return scalar_or_array(low), scalar_or_array(high)
 
     def _rows(self) -> dict[str, str]:
-        rows = {"std": _text(self.std), "variance": _text(self.variance)}
+        rows = {"std": number(self.std), "variance": number(self.variance)}
         if self.method == "median":
             rows["standard error"] = "none, and no interval, for a median"
         else:
-            rows["standard error"] = f"{_text(self.standard_error)} (of the variance)"
+            rows["standard error"] = f"{number(self.standard_error)} (of the variance)"
             if np.ndim(self.variance) == 0:
-                low, high = self.confidence_interval()
-                rows["95% interval"] = (
-                    f"std {_text(low**0.5)} to {_text(high**0.5)}, if there is no bias"
-                )
-        k = "given weights" if self.k is None else f"k = {_text(self.k)}"
-        rows["sequence"] = f"r = {_text(self.r)}, {k}"
-        rows["windows"] = _text(self.windows)
+                low, high = map(number, np.sqrt(self.confidence_interval()))
+                rows["95% interval"] = f"std {low} to {high}, if there is no bias"
+        k = "given weights" if self.k is None else f"k = {number(self.k)}"
+        rows["sequence"] = f"r = {number(self.r)}, {k}"
+        rows["windows"] = number(self.windows)
         if self._law:
             rows["noise law"] = self._law
         if self.cautions:
@@ -105,8 +105,7 @@ class Estimate:
         return rows
 
     def __repr__(self) -> str:
-        lines = [f"  {name:<16}{text}" for name, text in self._rows().items()]
-        return "\n".join(["Noise estimate", *lines])
+        return listing("Noise estimate", self._rows())
 
     def _repr_html_(self) -> str:
         cell = 'style="text-align:left"'
@@ -129,11 +128,15 @@ def interval(variance: Value, error: Value, level: float) -> tuple[Value, Value]
     return variance * dof / chdtri(dof, tail), variance * dof / chdtri(dof, 1 - tail)
 
 
-def _text(value: Value) -> str:
+def listing(title: str, rows: dict[str, str]) -> str:
+    return "\n".join([title, *(f"  {name:<16}{text}" for name, text in rows.items())])
+
+
+def number(value: Value) -> str:
     """Write a number to four figures, or the first few of an array."""
     if np.ndim(value):
-        shown = [_text(item) for item in np.ravel(value)[:5].tolist()]
+        shown = [number(item) for item in np.ravel(value)[:5].tolist()]
         return f"[{', '.join(shown + ['...'] * (np.size(value) > 5))}]"
-    if isinstance(value, int) or 1000 <= value < 1e7:
+    if isinstance(value, int) or not value or 1000 <= value < 1e7:
         return f"{value:.0f}"
     return f"{value:#.4g}"

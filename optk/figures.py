@@ -96,11 +96,12 @@ def table(data: Any, formats: str | Mapping[str, str] = ".3f") -> None:
 
 
 def diagnose(y: ArrayLike, x: ArrayLike | None = None, **options: Any) -> Figure:
-    """Draw, for one series, the four pictures behind the cautions of `estimate`.
+    """Draw, for one series, the five pictures behind the cautions of `estimate`.
 
-    They are the data, with what ``method="robust"`` sets aside; the robust estimate
-    by several sequences; the same against the lag; and `local_noise`. Each grey band
-    is where clean data would fall 19 times in 20. `options` are those of `estimate`,
+    They are the data, with what ``method="robust"`` sets aside; `local_noise`; the
+    robust estimate by several sequences; the same against the lag; and the noise
+    against the level, with its `noise_law`. Each grey band is where clean data would
+    fall 19 times in 20. `options` are those of `estimate`,
     whose answer and cautions make the title.
     """
     with plt.rc_context({"date.converter": "concise"}):

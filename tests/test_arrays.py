@@ -231,7 +231,7 @@ def test_import_is_light_and_still_reaches_the_figures():
 import sys, optk
 assert not {"matplotlib", "pandas", "ipywidgets", "astropy"} & set(sys.modules)
 assert not hasattr(optk, "figure")
-assert len(optk.figures.diagnose(optk.datasets.gauss1().y).axes) == 4
+assert len(optk.figures.diagnose(optk.datasets.gauss1().y).axes) == 5
 assert optk.widgets.Control
 """
     subprocess.run([sys.executable, "-c", program], check=True)

@@ -175,7 +175,7 @@ def test_the_wrong_axis_is_noticed(small_blocks):
 @pytest.mark.parametrize("store", [zarr.array, da.from_array])
 def test_progress_shows_only_on_long_runs(store, capsys, monkeypatch, small_blocks):
     for seconds in 1e6, 0:
-        monkeypatch.setattr(streaming, "QUIET_SECONDS", seconds)
+        monkeypatch.setitem(streaming.QUIET, "delay", seconds)
         optk.estimate(store(Y))
         assert ("Reading" in capsys.readouterr().err) == (seconds == 0)
 
@@ -250,7 +250,7 @@ def test_only_the_blocks_of_series_that_stand_out_are_read_again(check):
         made[block_id[0]] += 1
         return block
 
-    options = Options(optk.sequence(3, 1), 1, 1, "mean", "average", "raise")
+    options = Options("estimate", {})
     lazy = da.from_array(y, (10, 1000)).map_blocks(count, meta=y[:0])
     data, windows = (
         reading.read(lazy, None, None, -1, options),

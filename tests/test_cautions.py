@@ -1,13 +1,13 @@
 """The checks of the assumptions. Each case's noise has a known sd."""
 
 import re
-import warnings
 
 import numpy as np
 import pytest
 from scipy import signal
 
 import optk
+from tests.advice import follow, heard
 
 INDEX, X = np.arange(1000), np.linspace(0, 10, 1000)
 NOISE = np.random.default_rng(1).normal(size=1000)
@@ -20,11 +20,6 @@ def peaks(height, width):
     return height * np.exp(-(((INDEX[:, None] - [200, 500, 800]) / width) ** 2)).sum(1)
 
 
-def heard(call):
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        return call(), caught
-
-
 #: y, options, the caution, and the true sd.
 WRONG = {
     "fill values": (np.where(INDEX % 100 == 50, 0, Y + 1000), {}, "outliers", 1),
@@ -32,7 +27,12 @@ WRONG = {
     "jumps": (Y + 50 * (X // 3), {"r": "auto"}, "outliers", 1),
     "resampled": ((Y[1:] + Y[:-1]) / 2, {}, "correlation", 0.5**0.5),
     "smoothed": (np.convolve(NOISE, HANN, "valid"), {}, "correlation", 1),
-    "smoothed, auto": (np.convolve(NOISE, HANN, "valid"), {"r": "auto"}, "curve", 1),
+    "smoothed, auto": (
+        np.convolve(NOISE, HANN, "valid"),
+        {"r": "auto"},
+        "correlation",
+        1,
+    ),
     "moving average": (
         np.convolve(NOISE, [5**-0.5] * 5, "valid"),
         {},
@@ -74,7 +74,7 @@ def test_the_lag_that_it_names_fits_a_short_series():
 
 def test_the_robust_method_warns_when_little_is_left():
     y = NOISE[:100] + 50 * (INDEX[:100] % 10 == 0) * (INDEX[:100] > 5)
-    with pytest.warns(optk.AssumptionWarning, match="four windows in five"):
+    with pytest.warns(optk.AssumptionWarning, match="Few windows are free"):
         optk.estimate(y, method="robust")
 
 
@@ -146,3 +146,101 @@ def test_a_long_series_is_searched_beyond_its_sample():
 
 def test_the_warning_is_a_user_warning():
     assert issubclass(optk.AssumptionWarning, UserWarning)
+
+
+BEST = {"method": "robust", "r": "auto"}
+
+
+def normal(size, sd=1):
+    return np.random.default_rng(0).normal(0, sd, size)
+
+
+def readings(text):
+    """Return the two sds that a warning gives for outliers."""
+    return [
+        float(z) for z in re.search(r"outliers: (\S+) if.*; (\S+) if", text).groups()
+    ]
+
+
+def test_a_fast_wave_is_sent_to_a_higher_degree():
+    (_, text), (better, _) = follow(np.sin(np.arange(100)) + normal(100, 0.01), **BEST)
+    assert "lag=" not in text and better.std == pytest.approx(0.01, rel=0.15)
+
+
+@pytest.mark.parametrize("options", [{}, BEST])
+def test_no_lag_is_named_where_none_is_level(options):
+    x = np.arange(400.0)
+    ripples = sum(0.1 * np.sin(x / p + p) for p in (1.3, 2.1, 3.7))
+    y = np.tanh((x - 60) / 4) + ripples * np.exp(-abs(x - 80) / 60) + normal(400, 3e-4)
+    steps = follow(y, **options)
+    assert "cannot tell" in steps[0][1] and not any("lag=" in text for _, text in steps)
+    assert steps[-1][0].std == pytest.approx(3e-4, rel=0.1)
+
+
+def test_a_named_lag_keeps_the_caution():
+    *_, (found, text) = follow(signal.lfilter([0.8], [1, -0.6], NOISE))
+    assert "correlation" in found.cautions and not text
+
+
+@pytest.mark.parametrize("options", [{}, BEST])
+def test_skewed_noise_gets_both_readings(options):
+    y = np.random.default_rng(0).exponential(size=2000)
+    faults, tails = readings(follow(y, **options)[0][1])
+    assert faults < 0.9 and tails == pytest.approx(y.std(), rel=0.02)
+
+
+def test_coarse_rounding_gets_an_answer_from_the_robust_method():
+    y = normal(5000, 0.4).round()
+    ((found, text),) = follow(y, **BEST)
+    assert "rounding" in text and found.std == pytest.approx(y.std(), rel=0.05)
+
+
+SHORT = [0.2, -14.3, -0.1, 2.5, 0.6, 1.3, 3.3, 2.5, 1.6, 2.9, 5.7, 12.6, 16, 16.4]
+SHORT += [15.3, 8.9, 3.1, 4.8, 0.8, 1.7, 0.6, 0.5, 1.1, 0.3, -1.1]
+
+
+@pytest.mark.parametrize("y", [SHORT, normal(48) + 30 * (np.arange(48) % 6 == 0)])
+def test_trimming_that_would_leave_nothing_gives_an_answer_and_a_warning(y):
+    found, text = follow(y, **BEST)[0]
+    assert found.std > 0 and "Few windows" in text
+
+
+def test_one_outlier_in_25_points_is_set_aside_or_warned_of():
+    rng = np.random.default_rng(5)
+    y = 5 * np.sin(np.arange(25) / 4) + rng.normal(size=(300, 25))
+    y[np.arange(300), rng.integers(25, size=300)] += rng.uniform(5, 20, 300)
+    assert (
+        25 / 2 * np.mean((optk.estimate(y, check=False, **BEST).variance - 1) ** 2) < 50
+    )
+
+
+@pytest.mark.parametrize("options", [{}, BEST])
+def test_no_message_quotes_a_nan(options):
+    t = np.arange(30)
+    y = np.exp(-((t - 15) ** 2) / 2) + normal(30, 1e-3) * np.exp(-abs(t - 15) / 6)
+    texts = [text for _, text in follow(y, **options)]
+    assert all(texts) and not re.search(r"\bnan\b|lag=", " ".join(texts))
+
+
+@pytest.mark.parametrize("digits", [0, 9])
+def test_zeros_between_the_peaks_of_a_chromatogram_are_flat(digits):
+    y = np.where(peaks(50, 12) > 1, (peaks(50, 12) + 2 * NOISE).round(digits), 0)
+    (first, _), (better, _) = follow(y)
+    assert "flat" in first.cautions and "rounding" not in first.cautions
+    assert better.std == pytest.approx(2, rel=0.15)
+
+
+def test_the_named_call_keeps_given_weights_and_a_width():
+    y = NOISE[1:] + NOISE[:-1]
+    (_, text), (better, _) = follow(y, d=[1, -2, 1])
+    assert "(y, d=d, lag=2)" in text and better.std == pytest.approx(2**0.5, rel=0.1)
+    _, (warning,) = heard(lambda: optk.local_noise(y, width=50))
+    assert "local_noise(y, width=50, r='auto', lag=2)" in str(warning.message)
+
+
+@pytest.mark.parametrize("design", ["even", "random", "replicates"])
+def test_the_recommended_call_seldom_warns_on_clean_data(design):
+    rng, t = np.random.default_rng(6), np.arange(40) / 40
+    x = {"even": t, "random": rng.random(40), "replicates": t.round(1)}[design]
+    y = np.sin(3 * x) + rng.normal(size=(300, 40))
+    assert len(heard(lambda: [optk.estimate(row, x, **BEST) for row in y])[1]) <= 3

@@ -62,7 +62,7 @@ def test_warns_of_correlation_in_its_own_name():
 def test_diagnose_marks_the_spike_where_it_lies():
     y, order = Y[0] + 900 * (np.arange(2000) == 700), np.arange(2000)[::-1]
     figure = diagnose(y[order], X[order])
-    data, local, _, lags = figure.axes
+    data, local, _, lags, _ = figure.axes
     assert "outliers" in figure.get_suptitle()
     assert [X[700], y[700]] in data.lines[1].get_xydata().tolist()
     np.testing.assert_allclose(local.lines[0].get_ydata(), optk.local_noise(y).std)
@@ -91,3 +91,20 @@ def test_diagnose_refuses_crossed_labels_and_units():
 def test_diagnose_refuses_several_series():
     with pytest.raises(ValueError, match="one series"):
         diagnose(Y[:2])
+
+
+def test_diagnose_draws_the_law_against_the_level():
+    figure = diagnose(optk.datasets.steel().y, r="auto")
+    level, sd = figure.axes[4].lines[1].get_xydata().T
+    np.testing.assert_allclose(sd[level > 100], level[level > 100] ** 0.5, rtol=0.1)
+    plt.close(figure)
+
+
+@pytest.mark.parametrize(
+    "y", [NOISE[0, :4], NOISE[0, :48] + 30 * (np.arange(48) % 6 == 0)]
+)
+def test_diagnose_draws_a_series_that_is_tiny_or_full_of_spikes(y):
+    figure = diagnose(y)
+    figure.draw_without_rendering()
+    assert figure.axes[0].lines[0].get_ydata().size
+    plt.close(figure)

@@ -1,9 +1,12 @@
 """method="robust", on seeded data whose noise has mean variance 1."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 
 import optk
+from optk._arguments import QUIET
 from tests.curves import awkward
 
 N = 1024
@@ -141,3 +144,28 @@ def test_still_refuses_bad_values():
     for bad, message in (np.nan, "missing"), (np.inf, "is inf"):
         with pytest.raises(ValueError, match=message):
             robust(np.append(CLEAN[0], bad))
+
+
+def test_many_series_get_the_answers_that_each_gets_alone():
+    y = np.r_[spiked(0.01, 20)[:5], CLEAN[:2], RNG.poisson(40 * X + 2, (2, N))]
+    each = [robust(row, r="auto").variance for row in y]
+    np.testing.assert_allclose(robust(y, r="auto").variance, each)
+
+
+@pytest.mark.parametrize("given", ["x", "sigma"])
+def test_needs_little_memory(given):
+    rng = np.random.default_rng(7)
+    y, other = rng.normal(size=300_000), np.sort(rng.uniform(1, 1.1, 300_000))
+    tracemalloc.start()
+    robust(y, r="auto", **{given: other})
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 30 * y.nbytes
+
+
+def test_long_work_shows_progress(capsys, monkeypatch):
+    for seconds in 1e6, 0:
+        monkeypatch.setitem(QUIET, "delay", seconds)
+        robust(CLEAN[:3], r="auto")
+        shown = capsys.readouterr().err
+        assert ("Estimating" in shown) == ("Choosing r" in shown) == (seconds == 0)

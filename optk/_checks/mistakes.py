@@ -9,6 +9,12 @@ from optk._arguments import Flags, Floats, warn
 from optk._differences.windows import mean_square
 
 CORNER = 256  # rows and columns that the check of the axis looks at
+#: The ratio of two variances that plainly tells a curve from noise: twice in the sd.
+PLAIN = 4
+#: A series of fewer points than this is more likely to be a mistake than data.
+SHORT = 8
+#: A grid's steps wobble by less than this share of those of a sorted random sample.
+REGULAR = 0.3
 
 
 def check_axis(
@@ -26,8 +32,8 @@ def check_axis(
     corner = np.asarray(start[:CORNER, *[0] * (start.ndim - 2), :CORNER], dtype=float)
     down = _roughness(corner.T)
     far = mean_square(np.ravel(corner - np.roll(corner, len(corner) // 3, axis=0))) / 2
-    curved = far > 2 * down and _roughness(corner) > 4 * down
-    short = shape[-1] < 8 and mean_square(variance[:CORNER] ** 0.5) > 10 * down
+    curved = min(far, _roughness(corner)) > PLAIN * down
+    short = shape[-1] < SHORT and mean_square(variance[:CORNER] ** 0.5) > PLAIN * down
     if table or curved or short:
         warn(
             f"y has shape {shape}, so each series has only {shape[-1]} points, but "
@@ -44,14 +50,18 @@ def check_order(y: NDArray[Any], x: Floats) -> bool:
     of x or of a sorted sample, or if it explains x while x does not explain it.
     """
     y = np.asarray(y)
-    if y.size < 8 or _is_monotone(x) or not _is_monotone(y):
+    if y.size < SHORT or _is_monotone(x) or not _is_monotone(y):
         return False
     known = ~np.isnan(x) & ~np.isnan(y)
     y, x = y[known].astype(np.float64), x[known]
-    span = int(np.clip(y.size // 16, 1, 32))
-    regular = _wobble(y[::span]) < 0.3 * min(span**-0.5, _wobble(x[::span]))
-    explains = _roughness(x) < x.var() / 4
-    if swapped := regular or explains and _roughness(y[np.argsort(x)]) > y.var() / 2:
+    span = max(1, int(y.size**0.5) // 2)
+    regular = _wobble(y[::span]) < REGULAR * min(span**-0.5, _wobble(x[::span]))
+    explains = _roughness(x) < x.var() / PLAIN
+    if (
+        swapped := regular
+        or explains
+        and _roughness(y[np.argsort(x)]) > y.var() / PLAIN
+    ):
         warn("y runs like a grid and x does not. The order is estimate(y, x).")
     return bool(swapped)
 

@@ -1,97 +1,67 @@
 """Run the checks on a sample, and put what they find into one warning."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from optk._arguments import Floats, warn
-from optk._checks.opinions import Finding, apart, second_opinions
-from optk._checks.sample import PIECES, Sample, rows_to_check
-from optk._differences.series import PIECE, Readings
+from optk._checks.opinion import apart
+from optk._checks.sample import sample_of
+from optk._checks.table import FEWEST, Finding, second_opinions
+from optk._differences.series import Readings
 from optk._plans import Plan
 from optk._reading.options import Options
 from optk._result import AssumptionWarning
-from optk._robust.straight import COARSE, is_coarse
+from optk._robust.straight import is_coarse
 
 NAMES = ("outliers", "curve", "correlation", "changing noise", "flat", "rounding")
-#: A series with fewer points than this for each step of lag can contradict nothing.
-FEWEST = 20
+#: Bends for each straight run, below which rounding does harm. For a mean that is an
+#: sd of 0.7 steps, which rounding raises by a tenth; a median suffers from two steps.
+ROUNDED, ROUNDED_FOR_MEDIAN = 4, 12
+ROUNDING = Finding(
+    "rounding",
+    "y moves in steps that may hide its noise. Use readings with more digits, or "
+    "ignore this if y is exact",
+)
 
 
 def check(
     plans: list[Plan], variance: Floats, error: Floats, options: Options, length: int
 ) -> tuple[str, ...]:
-    """Return the cautions, and warn of those that the call does not answer.
-
-    `length` is that of a series, of which the plans may hold only pieces.
-    """
-    wanted = np.isin(np.arange(variance.size), rows_to_check(variance, error))
-    series = [
-        plan.part.only(slice(i, i + 1))
-        for plan in plans
-        for i in np.flatnonzero(wanted[plan.part.rows])
-    ]
-    if not series:
+    """Return the cautions, and warn of those that the call does not answer."""
+    sample = sample_of(plans, variance, error, length, options.method)
+    if sample is None:
         return ()
-    variances = variance[[one.rows[0] for one in series]]
-    sample = _sample(series, variances, plans, options, length)
     findings = [Finding("changing noise") for plan in plans if plan.law]
     if sample.length >= FEWEST * options.lag:
         findings += second_opinions(sample, options)
-    findings += _rounding(sample.series, variances, options)
-    if open_ones := [finding for finding in findings if finding.text]:
-        warn(_message(open_ones, options, len(series) > 1), AssumptionWarning)
-    return tuple(name for name in NAMES if name in {f.caution for f in findings})
+    if any(_is_rounded(one, variance[one.rows[0]], options) for one in sample.raw):
+        findings.append(ROUNDING)
+    findings.sort(key=lambda finding: NAMES.index(finding.caution))
+    if unanswered := [finding for finding in findings if finding.text]:
+        warn(_message(unanswered, options, len(sample.raw) > 1), AssumptionWarning)
+    return tuple(dict.fromkeys(finding.caution for finding in findings))
 
 
-def _sample(
-    series: list[Readings], variances: Floats, plans: list[Plan], options: Options, length: int
-) -> Sample:
-    """Take a small sample, or a large one if that does not account for the mean."""
-    own = plans[0].windows
-    if len({(plan.windows.r, plan.windows.k) for plan in plans}) > 1:
-        k = max(3, *(plan.windows.k for plan in plans))  # no one choice speaks for all
-        own = series[0].windows(k + 1, k, own.lag)
-    for pieces in PIECES, PIECES**3:
-        sample = Sample(series, own, max(1, pieces // len(series)))
-        if options.method != "mean" or length <= pieces * PIECE // len(series):
-            return sample
-        whole, part = np.nanmean(variances / sample.units**2), sample.windows.variance(sample.y[0])
-        if not apart(whole, part):
-            return sample
-    sample.unexplained = max(1, whole / part)
-    return sample
-
-
-def _rounding(
-    series: list[Readings], variances: Floats, options: Options
-) -> Iterator[Finding]:
-    """Look for readings whose steps are as large as the noise."""
-    # A median of rounded differences moves in jumps, so it needs far finer steps.
-    bends = COARSE * (3 if options.method == "median" else 1)
-    for one, variance in zip(series, variances, strict=True):
-        y = one.y[~np.isnan(one.y)]
-        if (y.size >= FEWEST or variance == 0) and is_coarse(one.y, bends):
-            # Small counts are exact, and are known by a variance equal to their mean.
-            counts = y.min() == 0 and not np.any(y % 1) and variance > 0
-            scale = 1 if one.sigma is None else np.mean(one.sigma**2)
-            if not counts or apart(variance * scale, y.mean()):
-                yield Finding(
-                    "rounding",
-                    "y moves in steps as large as its noise, which may be hidden. Use "
-                    "readings with more digits, or ignore this if y is exact",
-                )
-                return
+def _is_rounded(one: Readings, variance: float, options: Options) -> bool:
+    """Say whether a series moves in steps as large as its noise."""
+    y = one.y[~np.isnan(one.y)]
+    bends = ROUNDED_FOR_MEDIAN if options.method == "median" else ROUNDED
+    if (y.size < FEWEST and variance > 0) or not is_coarse(one.y, bends):
+        return False
+    # Small counts and yes-or-no readings are exact. Their mean gives their variance.
+    variance *= 1 if one.sigma is None else float(np.mean(one.sigma**2))
+    expected = y.mean() * (1 - y.mean() if y.max() == 1 else 1)
+    return bool(
+        y.min() != 0 or np.any(y % 1) or not variance or apart(variance, expected)
+    )
 
 
 def _message(findings: list[Finding], options: Options, several: bool) -> str:
-    lines = ["The estimate may be more than 15% off. Other readings of the sd:"]
-    if several:
-        lines = ["Some estimates may be more than 15% off. As multiples of a typical sd:"]
+    units = ", in units of each series' typical sd" if several else ""
+    lines = [f"The sd of the noise may be more than 15% off. It reads{units}:"]
+    if findings == [ROUNDING]:
+        lines = ["The sd of the noise may be far off."]
     lines += [f"  {finding.caution}: {finding.text}." for finding in findings]
-    advice = {name: value for f in findings for name, value in f.advice.items()}
+    advice = {name: v for f in findings for name, v in (f.advice or {}).items()}
     if advice:
-        lines.append(f"Try {options.call_with(advice)}.")
-    else:
-        lines.append("optk.figures.diagnose draws the evidence.")
-    return "\n".join(lines)
+        return "\n".join([*lines, f"Try {options.call_with(advice)}."])
+    return "\n".join([*lines, "optk.figures.diagnose draws the evidence."])

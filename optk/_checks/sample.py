@@ -3,25 +3,17 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from optk._arguments import Floats
+from optk._checks.opinion import apart
 from optk._differences.pooling import median_sd
-from optk._differences.series import PIECE, Readings
-from optk._differences.windows import Windows, mean_square
-from optk._robust.law import laws
+from optk._differences.series import PIECE, PIECES, Readings, rows_to_check
+from optk._differences.windows import Windows
+from optk._plans import Plan
+from optk._robust.law import Law
 from optk._robust.straight import padding
 
-#: Pieces and series in a sample. Either gives an sd to 2%, far finer than the test.
-PIECES, SERIES = 8, 16
-
-
-def rows_to_check(variance: Floats, error: Floats) -> NDArray[np.intp]:
-    """Pick a spread of series, with the noisiest, the quietest and the heaviest-tailed."""
-    spread = np.arange(0, variance.size, -(-variance.size // SERIES))
-    scores = np.nan_to_num([variance, -variance, error / variance], nan=-np.inf)
-    rows = np.union1d(spread, scores.argmax(axis=1))
-    return rows[~np.isnan(variance[rows])]
+MORE_PIECES = 256  # in a sample that has to look further
 
 
 class Sample:
@@ -30,38 +22,60 @@ class Sample:
     Several series are each measured in units of their own median sd.
     """
 
-    #: The estimate from all the data over that from the sample, if they disagree.
-    unexplained = 1.0
-
-    def __init__(self, series: list[Readings], own: Windows, pieces: int) -> None:
-        self.series, self.lag = [], own.lag
-        self.length = min(one.y.size for one in series)
-        self.units = np.ones(len(series))
-        for i, one in enumerate(series):
+    def __init__(self, whole: list[Readings], own: Windows, pieces: int) -> None:
+        self.lag, self.length = own.lag, min(one.y.size for one in whole)
+        self.unexplained = 1.0  # the estimate from all the data, over the sample's
+        self.raw, self.series, self.units = [], [], np.ones(len(whole))
+        for i, one in enumerate(whole):
             long = one.y.size > pieces * PIECE * own.lag
             cut = one.pieces(pieces, PIECE * own.lag) if long else [one]
             one = Readings.end_to_end([piece.as_floats() for piece in cut], own.lag)
-            if len(series) > 1:
+            self.raw.append(one)
+            self.series.append(replace(one, y=np.where(padding(one.y), np.nan, one.y)))
+            if len(whole) > 1:
                 e = replace(own, x=one.x, sigma=one.sigma).differences(one.y[0])
-                self.units[i] = median_sd(np.where(e == 0, np.nan, abs(e)))
-            self.series.append(one)
-        self.bare = [
-            replace(one, y=np.where(padding(one.y), np.nan, one.y)) for one in self.series
-        ]
-        joined = self._join(self.series)
-        self.y, self.unpadded = joined.y, self._join(self.bare).y
+                self.units[i] = np.nan_to_num(median_sd(abs(e[e != 0])), nan=1)
+        joined = self._join(self.raw)
+        self.y, self.unpadded = joined.y, self._join(self.series).y
         self.windows = replace(own, x=joined.x, sigma=joined.sigma)
 
     def _join(self, series: list[Readings]) -> Readings:
         pairs = zip(series, self.units, strict=True)
-        return Readings.end_to_end([replace(s, y=s.y / unit) for s, unit in pairs], self.lag)
+        return Readings.end_to_end([replace(s, y=s.y / u) for s, u in pairs], self.lag)
 
-    def laws(self) -> tuple[Floats | None, Floats | None]:
-        """Return error bars from the proven noise laws, and from all possible ones."""
-        found = [laws(one, self.lag).get(0) for one in self.bare]
-        proven = [law if law and law.proven else None for law in found]
-        first, second = (
-            [replace(s, sigma=law.std) if law else s for s, law in zip(self.bare, each, strict=True)]
-            for each in (proven, found)
-        )
-        return self._join(first).sigma, self._join(second).sigma
+    def weighted(self, laws: list[Law | None]) -> Windows:
+        """Return windows that take each series' law, if it has one, as error bars."""
+        pairs = zip(self.series, laws, strict=True)
+        series = [replace(one, sigma=law.std) if law else one for one, law in pairs]
+        return replace(self.windows, sigma=self._join(series).sigma)
+
+
+def sample_of(
+    plans: list[Plan], variance: Floats, error: Floats, length: int, method: str
+) -> Sample | None:
+    """Take a small sample, or a large one if that does not account for the estimate.
+
+    Only a mean need be accounted for. `length` is that of a whole series, of which the
+    plans may hold only pieces.
+    """
+    wanted = np.zeros(variance.size, bool)
+    wanted[rows_to_check(variance, error, length)] = True
+    parts = (plan.part for plan in plans)
+    series = [
+        p.only(slice(i, i + 1)) for p in parts for i in np.flatnonzero(wanted[p.rows])
+    ]
+    if not series:
+        return None
+    own = plans[0].windows
+    if len({(plan.windows.r, plan.windows.k) for plan in plans}) > 1:
+        k = max(3, *(plan.windows.k for plan in plans))  # no one choice speaks for all
+        own = own.with_sequence(k + 1, k)
+    for total in PIECES, MORE_PIECES:
+        pieces = max(1, total // len(series))
+        sample = Sample(series, own, pieces)
+        whole = np.mean(variance[[one.rows[0] for one in series]] / sample.units**2)
+        part = sample.windows.variance(sample.y[0])
+        if method != "mean" or length <= pieces * PIECE or not apart(whole, part):
+            return sample
+    sample.unexplained = max(1, whole / part)
+    return sample

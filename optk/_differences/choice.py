@@ -10,8 +10,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 from numpy.typing import NDArray
+from tqdm import tqdm
 
-from optk._arguments import Flags, Floats
+from optk._arguments import QUIET, Flags, Floats
 from optk._differences.series import PIECE, Readings
 from optk._differences.windows import gap_between
 from optk._sequences import delta
@@ -43,13 +44,16 @@ def choose(part: Readings, k: int | None, lag: int) -> NDArray[np.int_]:
     by_rule, by_safe = rule.variance(part.y), safe.variance(part.y)
     leaks = by_rule > by_safe * np.exp(SIGNIFICANCE * gap_between(rule, safe, count[3]))
     leaks &= count[6] >= enough
-    yardstick, smooth = np.where(leaks, by_safe, by_rule), _pilot(part, lag)
+    yardstick, smooth = np.where(leaks, by_safe, by_rule), pilot(part, lag)
     variance = {p: 2 * (1 + 2 * delta(*p)) / count[p[0]] for p in pairs}
     # The steadiest come first, so that most of the rest need not be worked out.
-    for pair in sorted(pairs, key=lambda pair: np.median(variance[pair])):
+    pairs.sort(key=lambda pair: variance[pair].min())
+    for pair in tqdm(pairs, "Choosing r", **QUIET):
         bias, windows = np.zeros(score.size), part.windows(*pair, lag)
         if (hope := variance[pair] < score).any():
-            bias[hope] = np.nan_to_num(smooth.windows(*pair, lag).variance(smooth.y[hope]))
+            bias[hope] = np.nan_to_num(
+                smooth.windows(*pair, lag).variance(smooth.y[hope])
+            )
         if (hope := variance[pair] + bias**2 < score).any():
             gaps = (gap_between(windows, other, count[3]) for other in (safe, rule))
             allowed = yardstick * np.exp(ALLOWANCE * np.where(leaks, *gaps))
@@ -57,7 +61,7 @@ def choose(part: Readings, k: int | None, lag: int) -> NDArray[np.int_]:
             bias[hope] = np.fmax(bias[hope], excess)
             best[variance[pair] + bias**2 < score] = pair
             score = np.fmin(score, variance[pair] + bias**2)
-    return best
+    return np.asarray(best)
 
 
 def _windows_by_order(gaps: Flags, lag: int) -> NDArray[np.intp]:
@@ -69,7 +73,7 @@ def _windows_by_order(gaps: Flags, lag: int) -> NDArray[np.intp]:
     return np.array(counts)
 
 
-def _pilot(part: Readings, lag: int) -> Readings:
+def pilot(part: Readings, lag: int) -> Readings:
     """Fit the curve roughly, in units of the noise; a long series, in pieces."""
     fitted = []
     for piece in part.pieces(MOST, PIECE * lag):

@@ -160,6 +160,8 @@ def by_median(y: NDArray[Any], windows: Windows) -> tuple[Floats, Floats]:
 
 def median_sd(sizes: Floats) -> Floats:
     """Turn absolute differences into a normal sd on the last axis, passing over NaN."""
+    if not sizes.size:
+        return np.full(sizes.shape[:-1], np.nan)
     rows = np.sort(sizes.reshape(-1, sizes.shape[-1]))  # NaN goes last
     count, each = np.isfinite(rows).sum(axis=1), np.arange(len(rows))
     middle = (rows[each, (count - 1) // 2] + rows[each, count // 2]) / 2

@@ -13,6 +13,20 @@ from optk._sequences import _sequence
 
 PIECE = 512  # points; a long series is sampled in pieces of this length
 GAP = 48  # NaNs between two joined pieces, so that no lag that is tried spans them
+PIECES = 8  # in the sample for the checks, which then knows an sd to 2%
+
+
+def spread_of(count: int, length: int) -> NDArray[np.intp]:
+    """Pick enough of the series, evenly spread, to fill a sample; at least 16."""
+    wanted = 2 * PIECES * max(1, PIECE // length // 2)
+    return np.arange(0, count, -(-count // wanted))
+
+
+def rows_to_check(variance: Floats, error: Floats, length: int) -> NDArray[np.intp]:
+    """Add the noisiest series, the quietest and the heaviest-tailed to the spread."""
+    scores = np.nan_to_num([variance, -variance, error / variance], nan=-np.inf)
+    rows = np.union1d(spread_of(variance.size, length), scores.argmax(axis=1))
+    return np.asarray(rows[~np.isnan(variance[rows])])
 
 
 @dataclass(frozen=True)
@@ -73,8 +87,8 @@ class Readings:
             xs = (np.arange(p.y.shape[1]) if p.x is None else p.x for p in pieces)
             x = np.hstack([z for each in xs for z in (each, each[-1] * gap)])
         if any(p.sigma is not None for p in pieces):
-            bars = (np.ones(p.y.shape[1]) if p.sigma is None else p.sigma for p in pieces)
+            bars = (
+                np.ones(p.y.shape[1]) if p.sigma is None else p.sigma for p in pieces
+            )
             sigma = np.hstack([z for each in bars for z in (each, gap)])
         return Readings(y, rows, x, sigma)
-
-

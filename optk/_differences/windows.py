@@ -1,9 +1,9 @@
 """Slide a difference sequence along data, bending it to fit any design."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from optk._arguments import Flags, Floats, Value
 from optk._arrays.values import is_long, minus
+from optk._sequences import _sequence
 
 BLOCK = 2**17  # the most values handled at a time, so that the work stays in the cache
 
@@ -72,6 +73,9 @@ class Windows:
     def alike(self) -> bool:
         return self.x is None and self.sigma is None
 
+    def with_sequence(self, r: int, k: int) -> Self:
+        return replace(self, d=_sequence(r, k), k=k)
+
     def weights(self, start: int, stop: int) -> tuple[Floats, Floats]:
         """Return the weights on errors of unit variance, and on the steps in y.
 
@@ -99,6 +103,9 @@ class Windows:
 
     def differences(self, y: Floats) -> Floats:
         """Return them all at once. A window that touches a NaN gives NaN."""
+        if self.x is None and self.sigma is not None and y.shape[-1] > self.reach:
+            bare = replace(self, sigma=None)  # far quicker than weights for each window
+            return bare.differences(y) / np.sqrt(bare.implied(self.sigma**2))
         e = np.empty((*y.shape[:-1], max(0, y.shape[-1] - self.reach)))
         steps = y[..., self.lag :] - y[..., : -self.lag]
         for own in self._spans(y.shape[-1], BLOCK * self.alike):
@@ -109,7 +116,7 @@ class Windows:
     def implied(self, variances: Floats) -> Floats:
         """Return the variance of each difference, given that of each point."""
         found = []
-        for own in self._spans(variances.shape[-1], 0):
+        for own in self._spans(variances.shape[-1], BLOCK * self.alike):
             w, _ = self.weights(own.start, own.stop)
             part = variances[..., own.start : own.stop + self.reach]
             found.append(slide(part, w**2, self.lag))

@@ -1,6 +1,7 @@
-"""The four panels of `optk.figures.diagnose`."""
+"""The five panels of `optk.figures.diagnose`."""
 
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -11,18 +12,20 @@ from matplotlib.figure import Figure
 from optk._arrays.pairing import paired_sigma
 from optk._arrays.positions import positions
 from optk._arrays.values import offers, real_array, unwrap
-from optk._checks.leaks import LAGS
-from optk._differences.series import Plan
-from optk._differences.windows import Windows, gap_between
+from optk._checks.table import LAGS
+from optk._differences.windows import Windows, gap_between, mean_square
 from optk._drawing.look import COLOURS, DATA
-from optk._estimator import estimate, work_out
+from optk._estimator import analyse, estimate
 from optk._local_noise import running
-from optk._reading.options import Options, named_sequence
+from optk._plans import Plan
+from optk._reading.options import Options
 from optk._result import AssumptionWarning
-from optk._robust.trimming import without_wild
+from optk._robust.level import level_of
+from optk._robust.trimming import trim
 
 BAND: dict[str, Any] = {"color": COLOURS["grey"], "alpha": 0.3, "linewidth": 0}
 LADDER = ((1, 0), (4, 1), (3, 1), (4, 2), (4, 3), (6, 5))
+LAYOUT = "AAABBB;CCDDEE"
 
 
 @np.errstate(all="ignore")
@@ -35,19 +38,16 @@ def draw(y: Any, x: Any, options: dict[str, Any]) -> Figure:
         raise ValueError("diagnose draws one series at a time. Pass one row of y.")
     if np.isnan(found.std):
         raise ValueError("y has gaps. Pass nan_policy='omit' to draw around them.")
-    given = (estimate.__kwdefaults__ or {}) | options
-    sequence = named_sequence(given["r"], given["k"], given["d"])
-    robust = Options(
-        *sequence, given["lag"], "robust", given["ties"], given["nan_policy"]
-    )
-    (plan,) = work_out(y, x, given["sigma"], given["axis"], robust, False)[2]
-    part, (kept,), own = plan
+    robust = options | {"y": y, "x": x, "method": "robust", "check": False}
+    (plan,) = analyse(Options("estimate", robust))[2]
+    part, (kept,), own, _ = plan
     places = np.arange(kept.size) if part.places is None else part.places
     at = places if x is None else _plottable(x)[places]
     values = np.ravel(np.asarray(y))[places]
     unit = "sd" if part.sigma is None else "sd / error bar"
 
-    figure, ((data, local), (ladder, lags)) = plt.subplots(2, 2, figsize=(7.2, 5))
+    figure, panels = plt.subplot_mosaic(LAYOUT, figsize=(7.2, 5))
+    data, local, ladder, lags, levels = panels.values()
     cautions = ", ".join(found.cautions) or "none"
     figure.suptitle(
         f"{unit} {np.ravel(found.std)[0]:.3g}; cautions: {cautions}", size=10
@@ -58,31 +58,51 @@ def draw(y: Any, x: Any, options: dict[str, Any]) -> Figure:
     data.set(title=f"The data; {aside.sum()} set aside (×)", xlabel="x", ylabel="y")
 
     variance, *ends = running(plan, None)
-    level = np.sqrt(own.variance(kept) * variance[0] / np.array(ends)[:, 0])
-    local.axhspan(*level, **BAND)
+    steady = own.variance(kept)
+    local.axhspan(*np.sqrt(steady * variance[0] / np.array(ends)[:, 0]), **BAND)
     local.plot(at, np.sqrt(variance), linewidth=1.2)
     local.set(title="Along x", xlabel="x", ylabel=unit)
     local.sharex(data)
 
-    pairs = [pair for pair in LADDER if 3 * pair[0] * own.lag < kept.size]
-    _rungs(ladder, plan, {f"{r},{k}": part.windows(r, k, own.lag) for r, k in pairs})
+    pairs = {f"{r},{k}": own.with_sequence(r, k) for r, k in LADDER}
+    _rungs(ladder, plan, pairs)
     ladder.set(title="By sequence", xlabel="r,k", ylabel=unit)
-    steps = [lag for lag in LAGS if 8 * lag < kept.size]
-    _rungs(lags, plan, {str(lag): part.windows(4, 3, lag) for lag in steps})
-    lags.set(title="By lag, with (4,3)", xlabel="lag", ylabel=unit)
+    short = own.with_sequence(4, 3)
+    _rungs(lags, plan, {str(lag): replace(short, lag=lag) for lag in (1, *LAGS)})
+    lags.set(title="By lag, with (4,3)", xlabel="lag")
+    _by_level(levels, plan, steady)
     return figure
 
 
 def _rungs(axes: Axes, plan: Plan, rungs: dict[str, Windows]) -> None:
     """Plot some estimates against how far chance takes them from that of (4, 3)."""
-    y, safe = plan.kept[0], plan.part.windows(4, 3, plan.windows.lag)
-    sds = [w.variance(without_wild(y, w)) ** 0.5 for w in (safe, *rungs.values())]
+    y, safe = plan.kept, plan.windows.with_sequence(4, 3)
+    rungs = {name: w for name, w in rungs.items() if 2 * w.reach < y.size}
+    sds = [w.variance(trim(y, w)[0]) ** 0.5 for w in (safe, *rungs.values())]
     count = max(1, np.isfinite(safe.differences(y)).sum())
     chance = np.exp([0.98 * gap_between(w, safe, count) for w in rungs.values()])
     axes.plot(list(rungs), sds[1:], "o-")
     axes.fill_between(list(rungs), sds[0] / chance, sds[0] * chance, **BAND)
-    if 0 < 4 * np.nanmin(sds) < np.nanmax(sds):
+    axes.tick_params("x", labelsize=8)
+    if np.fmax.reduce(sds) > 4 * np.fmin.reduce(sds) > 0:
         axes.set_yscale("log")
+
+
+def _by_level(axes: Axes, plan: Plan, variance: float) -> None:
+    """Plot the sd in groups of like level, with the law if the estimate used one."""
+    part, (y,), own, law = plan
+    level, e = level_of(part.y[0]), replace(own, sigma=part.sigma).differences(y)
+    middle = np.sqrt(replace(own, sigma=None).implied(level**2))
+    sound = np.flatnonzero(~np.isnan(e))
+    order = sound[np.argsort(middle[sound])]
+    groups = np.array_split(order, round(order.size**0.5))
+    centres = [mean_square(middle[group]) ** 0.5 for group in groups]
+    axes.plot(centres, [mean_square(e[group]) ** 0.5 for group in groups], **DATA)
+    shape = np.sort(law.std) if law else np.ones(level.size)
+    axes.plot(np.sort(level), variance**0.5 * shape, linewidth=1.2)
+    axes.set(title="By level" + ", with its law" * bool(law), xlabel="size of y")
+    if law:
+        axes.set(xscale="log", yscale="log", xlim=(min(centres) or None, None))
 
 
 def _plottable(x: Any) -> Any:

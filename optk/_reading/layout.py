@@ -112,6 +112,8 @@ def groups(data: Data, options: Options) -> Iterator[Readings]:
     """Yield the sets of series that can be worked on together, with progress."""
     y = in_rows(data.y, data.axis)
     alone = any(each is not None and len(each) > 1 for each in (data.x, data.sigma))
+    if data.x is not None and (data.sigma is not None or options.method == "robust"):
+        alone |= np.unique(data.x).size < data.x.size  # each has its own order in ties
     # The plain mean works through any array in blocks. The rest make copies of it.
     plain = options.can_stream and data.sigma is None
     size = 1 if alone else len(y) if plain else max(1, BATCH // y.shape[1])

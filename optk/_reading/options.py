@@ -24,8 +24,8 @@ class Options:
     """What the function `caller` was given. `fixed` holds what it has no option for."""
 
     def __init__(self, caller: str, given: dict[str, Any], **fixed: Any) -> None:
-        self.caller, self.given, self.fixed = caller, given, fixed
-        chosen = DEFAULTS | given | fixed
+        self.caller, self.fixed = caller, fixed
+        self.given = chosen = DEFAULTS | given | fixed
         r, k, d = chosen["r"], chosen["k"], chosen["d"]
         self.method, self.ties = chosen["method"], chosen["ties"]
         self.nan_policy = chosen["nan_policy"]
@@ -62,14 +62,21 @@ class Options:
 
     def call_with(self, changes: dict[str, Any]) -> str:
         """Write the caller's call with some options changed. Arrays go by name."""
-        wanted = DEFAULTS | self.given | changes
+        wanted = self.given | changes
         if wanted["r"] == "auto" and wanted["method"] == "median":
             wanted["method"] = "robust"
+        usual = (
+            DEFAULTS
+            | self.fixed
+            | ({"r": "auto"} if self.caller == "noise_law" else {})
+        )
         words = ["y"] if self.given["x"] is None else ["y", "x"]
-        for name, default in DEFAULTS.items():
+        for name, default in usual.items():
             value = wanted[name]
             if name in ("sigma", "d") and value is not None:
                 words.append(f"{name}={name}")
-            elif name not in self.fixed and value != default:
-                words.append(f"{name}={value if isinstance(value, str) else int(value)!r}")
+            elif value != default:
+                words.append(
+                    f"{name}={value if isinstance(value, str) else int(value)!r}"
+                )
         return f"optk.{self.caller}({', '.join(words)})"

@@ -21,12 +21,12 @@ from tqdm import tqdm
 from optk._arguments import QUIET, Flags, Floats
 from optk._arrays.values import coding, is_xarray, offers, real_array, screen
 from optk._differences.pooling import Sums, in_order
-from optk._differences.series import PIECE, Readings
+from optk._differences.series import PIECE, Readings, rows_to_check, spread_of
 from optk._differences.windows import Windows
 from optk._reading.layout import Data, in_rows
 
 BLOCK = 2**18  # values read at a time, unless the file's own chunks are larger
-FIRST, SPREAD = 32, 16  # series in the sample: y's first rows, and a spread of them all
+FIRST = 32  # of y's rows are in the sample, for the check of the axis
 MARKS = 32  # the sample of a long series has a piece at each
 
 Box: TypeAlias = tuple[slice, ...]
@@ -51,11 +51,11 @@ def in_blocks(
     The first sample holds y's first rows. With them, the others hold a spread of the
     series and, if `check`, the noisiest, the quietest and the heaviest-tailed.
     """
-    axis, count = data.axis, prod(data.shape)
+    axis, count, n = data.axis, prod(data.shape), data.y.shape[data.axis]
     totals, spoilt = np.zeros((len(Sums._fields), count)), np.zeros(count, bool)
     tails: dict[int, NDArray[Any]] = {}
     sample = []
-    wanted = np.r_[: min(FIRST, count), : count : -(-count // SPREAD)]
+    wanted = np.r_[: min(FIRST, count), spread_of(count, n)]
     for piece in _pieces(data, windows, nan_policy, wanted, every=True):
         rows = _rows(piece.box, data.y.shape, axis)
         totals[:, rows] += piece.sums
@@ -66,17 +66,17 @@ def in_blocks(
             across, left, right = (np.array(in_order(z, windows)) for z in seam)
             totals[:, rows] += across - left - right
             tail = np.hstack([before, tail])[:, -2 * windows.reach :]
-        if piece.box[axis].stop < data.y.shape[axis]:
+        if piece.box[axis].stop < n:
             tails[rows[0]] = tail
         sample += piece.sample
     sums = Sums(*totals)
     variance = sums.squares / sums.windows
-    scores = np.array([variance, -variance, sums.relative_error()])
-    scores[np.isnan(scores) | spoilt & (nan_policy == "propagate")] = -np.inf
-    if check and (wanted := np.setdiff1d(scores.argmax(axis=1), wanted)).size:
+    variance[spoilt & (nan_policy == "propagate")] = np.nan
+    checked = rows_to_check(variance, variance * sums.relative_error(), n)
+    if check and (wanted := np.setdiff1d(checked, wanted)).size:
         for piece in _pieces(data, windows, nan_policy, wanted, every=False):
             sample += piece.sample
-    return sums, spoilt, _assembled(sample, data.y.shape[axis], windows.lag)
+    return sums, spoilt, _assembled(sample, n, windows.lag)
 
 
 def _assembled(sample: list[tuple[int, Any]], n: int, lag: int) -> list[Readings]:
@@ -136,7 +136,9 @@ def _pieces(
         tasks = [
             dask.delayed(partial(read, box))(z) for box, z in blocks if needed(box)
         ]
-        with import_module("tqdm.dask").TqdmCallback(tqdm_class=tqdm, desc="Reading", **QUIET):
+        with import_module("tqdm.dask").TqdmCallback(
+            tqdm_class=tqdm, desc="Reading", **QUIET
+        ):
             yield from dask.compute(*tasks)
     else:
         boxes = list(filter(needed, _boxes(_block_sizes(y, axis))))

@@ -14,8 +14,8 @@ DUST, FLOAT32_DUST = 2e-15, 3e-7
 #: Points in a line that count as padding. Noise that is not coarse never makes so many.
 RUN = 8
 #: Readings are coarse if a straight run starts for every so many bends. That happens
-#: once the sd is under about 0.7 of a step, where rounding has added a tenth to it.
-COARSE = 4
+#: once the sd is under one step, when long runs begin to arise by chance.
+COARSE = 6
 
 
 def padding(y: Floats) -> Flags:
@@ -31,7 +31,9 @@ def is_coarse(y: Floats, bends: float = COARSE) -> Flags:
     """Say of each row whether straight runs are common among its bends."""
     straight = _straight(y)
     runs = np.sum(np.diff(straight, prepend=False) & straight, axis=1)
-    return np.asarray(bends * runs > np.sum(~straight & ~np.isnan(np.diff(y, 2)), axis=1))
+    return np.asarray(
+        bends * runs > np.sum(~straight & ~np.isnan(np.diff(y, 2)), axis=1)
+    )
 
 
 def _straight(y: Floats) -> Flags:

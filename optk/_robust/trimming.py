@@ -4,7 +4,6 @@ A whole window goes when its difference is too large, so that a spike's smaller 
 leave with its largest. Every function here takes one series a row.
 """
 
-from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
@@ -14,7 +13,6 @@ from optk._arguments import Flags, Floats
 from optk._differences.pooling import median_sd
 from optk._differences.windows import Windows
 from optk._robust.straight import DUST
-from optk._sequences import sequence
 
 #: Local sds beyond which a window is wild. Chauvenet's rule sets the cut between these
 #: limits: a lower one would trim normal noise, and a higher one let in small spikes.
@@ -23,7 +21,7 @@ CUT, LONG_CUT = 3.5, 4.5
 STRETCH = 128
 #: A median of m windows may be too low by chance. So nothing is trimmed unless some
 #: window passes the cut by the share DOUBT / m, which short clean series seldom do.
-DOUBT = 12
+DOUBT = 15
 
 
 def set_aside(y: Floats, windows: Windows, cut: float | None = None) -> Floats:
@@ -32,7 +30,7 @@ def set_aside(y: Floats, windows: Windows, cut: float | None = None) -> Floats:
     The short rule looks first, since many spikes can swamp a long sequence.
     """
     if (windows.r, windows.k) != (3, 1):
-        y = trim(y, replace(windows, d=sequence(3, 1), k=1), cut)
+        y = trim(y, windows.with_sequence(3, 1), cut)
     return trim(y, windows, cut)
 
 

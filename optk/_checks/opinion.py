@@ -1,0 +1,77 @@
+"""One estimate of the variance, and the one test of whether two of them differ."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from optk._arguments import Floats, Value
+from optk._differences.pooling import in_order
+from optk._differences.windows import Windows, gap_between, mean_square
+from optk._robust.trimming import trim
+
+#: A ratio of two sds that would matter to most users.
+MATTERS = 1.15
+#: Standard errors that chance seldom reaches. This keeps false alarms under 1 in 100.
+CHANCE = 3.5
+#: Windows that are worth less than this each have twice the kurtosis of normal noise.
+SPIKY = 0.5
+#: The degrees to try. Each step cuts the leak from a wave of six points 14-fold.
+DEGREES = (3, 7, 11)
+
+
+class Opinion(NamedTuple):
+    """An estimate, which prints as an sd."""
+
+    variance: float
+    windows: Windows
+    used: int  # windows
+    worth: float  # of each, which is under 1 with heavy tails or changing noise
+    independent: float  # as many evenly spaced windows as would be as steady
+
+    def __str__(self) -> str:
+        return f"{float(f'{self.variance**0.5:.3g}'):g}"
+
+
+def opinion(y: Floats, windows: Windows) -> Opinion:
+    e = windows.differences(y)
+    squares = e[~np.isnan(e)] ** 2
+    variance = squares.sum() / squares.size
+    worth = np.fmin(1, 3 * variance**2 / mean_square(squares))
+    independent = squares.size
+    if windows.x is not None:  # uneven windows lean on the same few close points
+        even = np.sum(np.correlate(windows.d, windows.d, "full") ** 2)
+        independent = even * squares.size**2 / in_order(y, windows).trace[0]
+    return Opinion(variance, windows, squares.size, worth, independent)
+
+
+def apart(a: Value, b: Value) -> bool:
+    """Say whether two variances are far enough apart to matter."""
+    return bool(abs(np.log(np.divide(a, b))) > 2 * np.log(MATTERS))
+
+
+def significant(low: Opinion, high: Opinion) -> bool:
+    """Say whether one estimate is below another by more than chance."""
+    count = min(low.independent, high.independent) * max(low.worth, high.worth)
+    # With the same windows, chance is the least standard error that either could have.
+    chance = gap_between(low.windows, high.windows, count) or np.sqrt(2 / count)
+    # The cube root of a variance is close to normal, even in a short series.
+    return bool(3 * (1 - np.cbrt(low.variance / high.variance)) > CHANCE * chance)
+
+
+def differ(a: Opinion, b: Opinion) -> bool:
+    """Say whether two estimates are apart, and by more than chance."""
+    return apart(a.variance, b.variance) and (significant(a, b) or significant(b, a))
+
+
+def without_leak(y: Floats, own: Windows, lag: int) -> Opinion:
+    """Estimate at this lag, raising the degree as long as that lowers the estimate."""
+    found: list[Opinion] = []
+    for k in sorted({max(k, min(own.k, 29)) for k in DEGREES}):
+        windows = replace(own, lag=lag).with_sequence(k + 1, k)
+        new = opinion(y, windows)
+        if new.worth < SPIKY:  # a peak that only these windows can see
+            new = opinion(trim(y, windows), windows)
+        if not found or significant(new, found[-1]):
+            found.append(new)
+    return found[-1]

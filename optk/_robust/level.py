@@ -1,0 +1,51 @@
+"""How high the signal is at each point, by running medians that no spike can move."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from optk._arguments import Floats
+from optk._differences.pooling import QUARTILE, median_sd
+from optk._differences.windows import BLOCK
+from optk._robust.trimming import CUT
+from optk._sequences import _sequence
+
+
+def _around(y: Floats, width: int) -> Floats:
+    """Return each point's neighbourhood on a new last axis, mirrored at the ends."""
+    ends = [(0, 0)] * (y.ndim - 1) + [(width // 2, width // 2)]
+    return sliding_window_view(np.pad(y, ends, "reflect"), width, axis=-1)
+
+
+def running_median(y: Floats, width: int) -> Floats:
+    parts = np.array_split(_around(y, width), 1 + y.shape[-1] // BLOCK, axis=-2)
+    return np.concatenate([np.sort(z)[..., width // 2].copy() for z in parts], axis=-1)
+
+
+def level_of(y: Floats) -> Floats:
+    """Return the size of the signal in one series. A gap takes the level around it."""
+    present = np.flatnonzero(~np.isnan(y))
+    values = y[present]
+    median = running_median(values, 5)
+    level = _around(median, 3).mean(axis=1)
+    # A few small counts give a poor level, so use more wherever the signal is flat.
+    sd = running_median(_sizes(values), 15) / QUARTILE
+    wide = _around(values.clip(median - CUT * sd, median + CUT * sd), 15).mean(axis=1)
+    level = np.where(abs(wide - level) < sd, wide, level)
+    return np.asarray(np.interp(np.arange(y.size), present, abs(level)))
+
+
+def without_tops(y: Floats, width: int, std: Floats | float = np.inf) -> Floats:
+    """Make gaps of spikes, and of the tops of peaks that are narrower than `width`.
+
+    Such a point stands out from the typical noise. It also either doubles the height
+    of the points around it, or stands out from the noise `std` at its own place.
+    """
+    around, sizes = running_median(y, width), _sizes(y)
+    typical = median_sd(sizes[sizes > 0])
+    height = abs(around) - np.fmin.reduce(abs(around))
+    limit = np.maximum(np.minimum(height, CUT * std), CUT * typical)
+    return np.where(abs(y - around) > limit, np.nan, y)
+
+
+def _sizes(y: Floats) -> Floats:
+    return np.asarray(abs(_around(y, 5) @ _sequence(4, 3)))

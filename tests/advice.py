@@ -1,0 +1,23 @@
+"""Listen to optk's warnings, and do as they say."""
+
+import re
+import warnings
+
+import optk
+
+
+def heard(call):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        return call(), caught
+
+
+def follow(y, x=None, **options):
+    """Return (result, warning) for a call, and for each call that a warning names."""
+    steps, call = [], lambda: optk.estimate(y, x, **options)
+    while len(steps) < 6:
+        found, caught = heard(call)
+        steps.append((found, "\n".join(str(each.message) for each in caught)))
+        if not (named := re.search(r"^Try (optk\..*)\.$", steps[-1][1], re.MULTILINE)):
+            return steps
+        call = lambda: eval(named[1], {"optk": optk, "y": y, "x": x} | options)  # noqa: B023, E731
+    raise AssertionError("The advice goes round in a circle.")

@@ -1,0 +1,137 @@
+"""noise_law, and the robust method's use of it. The truth is the law that made y."""
+
+import numpy as np
+import pytest
+
+import optk
+from tests.advice import follow
+from tests.curves import awkward
+
+BEST = {"method": "robust", "r": "auto"}
+INDEX = np.arange(4000)
+
+
+def peaks(width, height=3000, n=4000):
+    at = INDEX[:n, None] - np.arange(100.3, n, 190)
+    heights = height * np.linspace(0.3, 1, at.shape[1])
+    return np.exp(-4 * np.log(2) * (at / width) ** 2) @ heights
+
+
+def within(found, truth, share=0.2):
+    return np.mean(abs(found / truth - 1) < share)
+
+
+@pytest.mark.parametrize("baseline, height", [(20, 3000), (3, 100), (1000, 1e5)])
+def test_nine_counts_in_ten_get_their_sd(baseline, height):
+    mean = baseline + peaks(15, height)
+    law = optk.noise_law(np.random.default_rng(1).poisson(mean))
+    assert within(law.std, mean**0.5) > 0.9 and law.gain == pytest.approx(1, rel=0.15)
+
+
+def test_reads_off_all_three_parts():
+    rng, mean = np.random.default_rng(2), np.geomspace(1, 1e6, 16000)
+    y = 4 * rng.poisson(mean / 4) + rng.normal(0, np.hypot(10, 0.02 * mean))
+    law = optk.noise_law(y)
+    found = law.read_noise, law.gain, law.proportional, law.offset
+    assert found == pytest.approx((10, 4, 0.02, 0), rel=0.15)
+    assert all(word in repr(law) for word in ("read noise", "gain", "proportional"))
+    assert optk.estimate(y, sigma=law.std, r="auto").std == pytest.approx(1, abs=0.02)
+
+
+def test_finds_a_pedestal():
+    law = optk.noise_law(5000 + np.random.default_rng(3).poisson(20 + peaks(30)))
+    assert law.offset == pytest.approx(5020, abs=10)
+    assert law.gain == pytest.approx(1, rel=0.2)
+
+
+def test_steady_noise_is_all_read_noise():
+    law = optk.noise_law(peaks(30) + np.random.default_rng(4).normal(0, 2, 4000))
+    assert (law.gain, law.proportional, law.cautions) == (0, 0, ())
+    np.testing.assert_allclose(law.std, 2, rtol=0.05)
+
+
+@pytest.mark.parametrize("digits", [9, 2], ids=["uneven", "replicates"])
+def test_takes_any_design_in_any_order_with_gaps(digits):
+    rng = np.random.default_rng(5)
+    x = rng.random(1500).round(digits)
+    mean = 1000**x
+    y = mean * rng.normal(1, 0.05, (2, x.size))
+    y[rng.random(y.shape) < 0.05] = np.nan
+    law = optk.noise_law(y.T, x, nan_policy="omit", axis=0)
+    assert law.proportional == pytest.approx([0.05, 0.05], rel=0.1)
+    assert (
+        within(law.std.T[~np.isnan(y)], 0.05 * np.tile(mean, (2, 1))[~np.isnan(y)])
+        > 0.95
+    )
+
+
+def test_does_not_depend_on_the_unit_or_the_sign():
+    y = np.random.default_rng(6).poisson(20 + peaks(15))
+    np.testing.assert_allclose(
+        optk.noise_law(-1e-6 * y).std, 1e-6 * optk.noise_law(y).std
+    )
+
+
+def test_the_steel_is_poisson_and_the_result_says_so():
+    y = optk.datasets.steel().y
+    ((found, text),) = follow(y, **BEST)
+    assert found.std == pytest.approx(y.mean() ** 0.5, rel=0.1) and not text
+    assert "changing noise" in found.cautions and "* level" in repr(found)
+    assert np.mean(optk.noise_law(y).std ** 2) == pytest.approx(
+        found.variance, rel=0.02
+    )
+
+
+def test_replicates_with_proportional_error():
+    x = np.repeat(2.0 ** np.arange(8), 6)
+    y = x * (1 + 0.05 * np.random.default_rng(0).normal(size=48))
+    for options in {}, BEST:
+        ((found, text),) = follow(y, x, **options)
+        assert found.std == pytest.approx(0.05 * np.mean(x**2) ** 0.5, rel=0.2)
+        assert not text
+
+
+@pytest.mark.parametrize("width", [4, 12])
+@pytest.mark.parametrize("rays", [0, 0.01])
+@pytest.mark.parametrize("kind", ["counts", "proportional"])
+def test_the_recommended_call_is_right_or_warns(width, rays, kind):
+    rng, mean, right, fine = np.random.default_rng(7), 20 + peaks(width, n=1000), 0, 0
+    sd = mean**0.5 if kind == "counts" else 0.04 * mean
+    for _ in range(20):
+        y = rng.poisson(mean) if kind == "counts" else rng.normal(mean, sd)
+        found, text = follow(y + 2000 * (rng.random(1000) < rays), **BEST)[0]
+        near = abs(found.std / np.mean(sd**2) ** 0.5 - 1) < 0.2
+        right, fine = right + near, fine + (near or bool(text))
+    assert fine >= 18 and (right >= 17 or (kind, width) == ("proportional", 4))
+
+
+def test_the_interval_allows_for_the_few_points_that_carry_the_variance():
+    mean = np.geomspace(1, 1000, 200)
+    found = optk.estimate(
+        np.random.default_rng(8).normal(mean, 0.05 * mean, (100, 200)),
+        check=False,
+        **BEST,
+    )
+    low, high = found.confidence_interval()
+    truth = np.mean((0.05 * mean) ** 2)
+    assert np.mean((low < truth) & (truth < high)) > 0.9
+    assert np.mean(found.standard_error) < 3 * np.std(found.variance)
+
+
+@pytest.mark.parametrize("name, n", [("Bumps", 512), ("Bumps", 1024), ("Blocks", 1024)])
+def test_steady_noise_under_narrow_lines_does_not_pass_for_a_law(name, n):
+    y = awkward(name, n) + np.random.default_rng(9).normal(size=(40, n))
+    assert "noise law" not in repr(optk.estimate(y, check=False, **BEST))
+
+
+def test_a_law_that_no_flank_bears_out_gives_both_readings():
+    y = peaks(2.5, 300, 1000) + np.random.default_rng(10).normal(size=1000)
+    ((found, text),) = follow(y, **BEST)
+    assert found.std == pytest.approx(1, rel=0.1) and "on the baseline" in text
+
+
+def test_local_noise_follows_the_law_through_a_peak():
+    mean = 20 + peaks(10)
+    local = optk.local_noise(np.random.default_rng(11).poisson(mean), r="auto")
+    assert within(local.std[mean > 500], mean[mean > 500] ** 0.5) > 0.9
+    assert "changing noise" in local.cautions
