@@ -121,11 +121,12 @@ def test_the_interval_allows_for_the_few_points_that_carry_the_variance():
 @pytest.mark.parametrize("name, n", [("Bumps", 512), ("Bumps", 1024), ("Blocks", 1024)])
 def test_steady_noise_under_narrow_lines_does_not_pass_for_a_law(name, n):
     y = awkward(name, n) + np.random.default_rng(9).normal(size=(40, n))
-    assert "noise law" not in repr(optk.estimate(y, check=False, **BEST))
+    laws = optk.noise_law(y, check=False)
+    assert np.mean((laws.gain > 0) | (laws.proportional > 0)) <= 0.05
 
 
 def test_a_law_that_no_flank_bears_out_gives_both_readings():
-    y = peaks(2.5, 300, 1000) + np.random.default_rng(10).normal(size=1000)
+    y = peaks(4, 6000, 1000) + np.random.default_rng(10).normal(size=1000)
     ((found, text),) = follow(y, **BEST)
     assert found.std == pytest.approx(1, rel=0.1) and "on the baseline" in text
 

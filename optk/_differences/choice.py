@@ -48,11 +48,11 @@ def choose(part: Readings, k: int | None, lag: int) -> NDArray[np.int_]:
     variance = {p: 2 * (1 + 2 * delta(*p)) / count[p[0]] for p in pairs}
     # The steadiest come first, so that most of the rest need not be worked out.
     pairs.sort(key=lambda pair: variance[pair].min())
-    for pair in tqdm(pairs, "Choosing r", **QUIET):
-        bias, windows = np.zeros(score.size), part.windows(*pair, lag)
+    for r, j in tqdm(pairs, "Choosing r", **QUIET):
+        pair, bias, windows = (r, j), np.zeros(score.size), part.windows(r, j, lag)
         if (hope := variance[pair] < score).any():
             bias[hope] = np.nan_to_num(
-                smooth.windows(*pair, lag).variance(smooth.y[hope])
+                smooth.windows(r, j, lag).variance(smooth.y[hope])
             )
         if (hope := variance[pair] + bias**2 < score).any():
             gaps = (gap_between(windows, other, count[3]) for other in (safe, rule))

@@ -55,10 +55,11 @@ class Readings:
         return Readings(self.y[:, points], self.rows, *taken)
 
     def as_floats(self) -> Self:
-        """Widen y, with NaN for infinity. Long integers are shifted, to keep digits."""
+        """Widen y, with NaN for infinity. Huge integers are shifted, to keep digits."""
         y = self.y
         if is_long(y):
-            y = minus(y, np.sort(y)[:, [y.shape[1] // 2]])
+            middle = np.sort(y)[:, [y.shape[1] // 2]]
+            y = minus(y, middle * (abs(middle) > 2**52))
         return replace(self, y=np.where(np.isfinite(y), y, np.float64("nan")))
 
     def by_gaps(self) -> list[list[int]]:

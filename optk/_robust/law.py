@@ -152,6 +152,8 @@ def _fit(part: Readings) -> Law | None:
     # Counts need no flanks, since the baseline foretells the noise on every peak. But a
     # level that varies less than the noise does is itself mostly noise.
     proven = (support > EVIDENCE or form == COUNTS) and level.var() > mean
-    # The more of the variance that a few points carry, the less well it is known.
-    error = np.sqrt(2 * every.overlap * variance.var() / every.values.size) / mean
+    # The more of the variance that a few points carry, the less well it is known; and
+    # less still if it rests on a second term, which only their windows measure.
+    windows = every.values.size / (every.overlap if FORMS[form].sum() > 1 else 1)
+    error = np.sqrt(2 * variance.var() / windows) / mean
     return Law(law / mean, level.min(), std / np.sqrt(mean), error, proven)
