@@ -47,6 +47,8 @@ from optk._robust.trimming import CUT, set_aside, wild
 FAR = 2 * CUT
 #: Trimming that leaves under this share of the windows has met no isolated outliers.
 LEFT = 0.2
+#: A law with this relative standard error rests on a few points, such as an edge.
+VAGUE = 0.5
 #: Fewer windows than this can neither contradict an assumption nor bear one out.
 FEWEST = 20
 #: The lags that may be named, and the points needed for each step of one. With fewer,
@@ -81,8 +83,7 @@ def second_opinions(sample: Sample, options: Options) -> Iterator[Finding]:
         every = sample.weighted(found)
         by_law = opinion(set_aside(y, every), every)
         if apart(trimmed.variance, by_law.variance):
-            # A law whose standard error exceeds its estimate settles nothing.
-            settled = all(law.proven and law.error < 1 for law in found if law)
+            settled = all(law.proven and law.error < VAGUE for law in found if law)
             text = (
                 f"{trimmed} on the baseline, if the rest is sharp detail; {by_law} "
                 "over the whole series, if the noise grows with the signal"

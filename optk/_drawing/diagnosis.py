@@ -98,10 +98,11 @@ def _by_level(axes: Axes, plan: Plan, variance: float) -> None:
     groups = np.array_split(order, round(order.size**0.5))
     centres = [mean_square(middle[group]) ** 0.5 for group in groups]
     axes.plot(centres, [mean_square(e[group]) ** 0.5 for group in groups], **DATA)
-    shape = np.sort(law.std) if law else np.ones(level.size)
-    axes.plot(np.sort(level), variance**0.5 * shape, linewidth=1.2)
-    axes.set(title="By level" + ", with its law" * bool(law), xlabel="size of y")
-    if law:
+    axes.set(title="By level" + ", with its law" * bool(law), xlabel="level")
+    if law is None:
+        axes.axhline(variance**0.5, linewidth=1.2)
+    else:
+        axes.plot(np.sort(level), variance**0.5 * np.sort(law.std), linewidth=1.2)
         axes.set(xscale="log", yscale="log", xlim=(min(centres) or None, None))
 
 
