@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from optk._arguments import Flags, Floats
 from optk._differences.pooling import median_sd
 from optk._differences.series import Readings
-from optk._robust.level import level_of, running_median, without_tops
+from optk._robust.level import PEAK, SPIKE, level_of, running_median, without_tops
 from optk._robust.trimming import CUT
 from optk._sequences import delta
 
@@ -117,7 +117,7 @@ def _worth_fitting(part: Readings) -> Flags:
     """Say of each series whether its differences tend to be larger where it is high."""
     sizes = abs(part.windows(4, 3, 1).differences(part.y))
     sizes = np.minimum(sizes, 2 * median_sd(sizes)[:, None])  # so spikes count little
-    level = np.sqrt(abs(running_median(part.y, 5)))[:, 2:-2]
+    level = np.sqrt(abs(running_median(part.y, SPIKE)))[:, 2:-2]
     known = np.isfinite(sizes + level)
     count = known.sum(axis=1)
     a, b = (
@@ -134,7 +134,7 @@ def _fit(part: Readings) -> Law | None:
     level = level_of(y)
     height = level - level.min()
     terms = np.array([np.ones(y.size), level, level**2, height, height**2])
-    every = _Squares(part, without_tops(y, 5), terms, HIGH)
+    every = _Squares(part, without_tops(y, SPIKE), terms, HIGH)
     fitted = every.fit(FORMS)
     deviance = np.nan_to_num(every.deviance(fitted), nan=np.inf)
     form = np.argmin(deviance + FORMS @ PRICES)
@@ -143,7 +143,9 @@ def _fit(part: Readings) -> Law | None:
 
     law = fitted[form]
     std = np.sqrt(np.maximum(law @ terms, np.min(law @ every.terms)))  # never zero
-    flanks = _Squares(part, without_tops(y, 9, std), np.array([terms[0], std**2]), LOW)
+    flanks = _Squares(
+        part, without_tops(y, PEAK, std), np.array([terms[0], std**2]), LOW
+    )
     support = np.subtract(*flanks.deviance(flanks.fit(np.eye(2))))
     if support < -EVIDENCE:
         return None

@@ -9,6 +9,10 @@ from optk._differences.windows import BLOCK
 from optk._robust.trimming import CUT
 from optk._sequences import _sequence
 
+#: Widths in points. A median of 5 ignores a spike of two points, and follows a peak of
+#: four. One of 9 ignores that peak too. A mean of 15 counts of 2 gives their sd to 10%.
+SPIKE, PEAK, FLAT = 5, 9, 15
+
 
 def _around(y: Floats, width: int) -> Floats:
     """Return each point's neighbourhood on a new last axis, mirrored at the ends."""
@@ -25,11 +29,11 @@ def level_of(y: Floats) -> Floats:
     """Return the size of the signal in one series. A gap takes the level around it."""
     present = np.flatnonzero(~np.isnan(y))
     values = y[present]
-    median = running_median(values, 5)
+    median = running_median(values, SPIKE)
     level = _around(median, 3).mean(axis=1)
     # A few small counts give a poor level, so use more wherever the signal is flat.
-    sd = running_median(_sizes(values), 15) / QUARTILE
-    wide = _around(values.clip(median - CUT * sd, median + CUT * sd), 15).mean(axis=1)
+    sd = running_median(_sizes(values), FLAT) / QUARTILE
+    wide = _around(values.clip(median - CUT * sd, median + CUT * sd), FLAT).mean(axis=1)
     level = np.where(abs(wide - level) < sd, wide, level)
     return np.asarray(np.interp(np.arange(y.size), present, abs(level)))
 
