@@ -55,8 +55,9 @@ def significant(low: Opinion, high: Opinion) -> bool:
     count = min(low.independent, high.independent) * max(low.worth, high.worth)
     # With the same windows, chance is the least standard error that either could have.
     chance = gap_between(low.windows, high.windows, count) or np.sqrt(2 / count)
-    # The cube root of a variance is close to normal, even in a short series.
-    return bool(3 * (1 - np.cbrt(low.variance / high.variance)) > CHANCE * chance)
+    # The root of a chi-square's deviance is close to normal, even in a short series.
+    ratio = np.fmin(1, low.variance / high.variance)
+    return bool(np.sqrt(2 * (ratio - 1 - np.log(ratio))) > CHANCE * chance)
 
 
 def differ(a: Opinion, b: Opinion) -> bool:

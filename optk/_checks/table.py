@@ -8,7 +8,7 @@ let the noise follow the level        changing noise
 set aside what stands out             outliers
 set aside only what stands far out    outliers
 a higher degree                       curve
-twice the lag                         correlation
+twice and three times the lag         correlation
 ====================================  ===============
 
 Each row builds on those above it. Where two estimates differ, the finding states both
@@ -136,12 +136,15 @@ def _outliers(
 
 
 def _leaks(y: Floats, own: Opinion, length: int, options: Options) -> Iterator[Finding]:
-    """Double the lag, and raise the degree."""
+    """Lengthen the lag, and raise the degree."""
     at, lag = cache(partial(without_leak, y, own.windows)), options.lag
+    near = f"{at(lag)} " + (f"at lag {lag}" if lag > 1 else "from point to point")
     if differ(at(1), at(lag)):
         yield Finding("correlation")
-    if differ(at(lag), at(2 * lag)):
-        near = f"{at(lag)} " + (f"at lag {lag}" if lag > 1 else "from point to point")
+    moves = differ(at(lag), at(2 * lag))
+    if moves or differ(
+        at(lag), at(3 * lag)
+    ):  # a moving average can look level at first
         for h in (step * lag for step in LAGS if POINTS_A_LAG * step * lag <= length):
             level = np.array([at(times * h).variance for times in (1, 2, 3)])
             if level.max() < MATTERS**2 * level.min():
@@ -149,21 +152,25 @@ def _leaks(y: Floats, own: Opinion, length: int, options: Options) -> Iterator[F
                 auto = {"r": "auto", "k": None} if options.given["d"] is None else {}
                 yield Finding("correlation", text, auto | {"lag": h})
                 return  # correlation also explains an estimate that falls with k
+    if moves:
         text = (
             f"{near}; {at(2 * lag)} at lag {2 * lag}, and no lag is level. The data "
             "cannot tell correlated noise from fine detail in the signal"
         )
         yield Finding("correlation", text)
-    lower = own.variance > MATTERS**2 * at(lag).variance
-    if lower and (significant(at(lag), own) or _fit_leaks(y, own.windows)):
-        k = at(lag).windows.k
+
+    lowest, k = at(lag), at(lag).windows.k
+    lower = own.variance > MATTERS**2 * lowest.variance
+    if lower and (significant(lowest, own) or _fit_leaks(y, own.windows)):
         text = (
-            f"{own} with this sequence; {at(lag)} with k={k}, which is the better if "
-            "the curve leaks into the differences"
+            f"{own} with this sequence; {lowest} with k={k}, which is the better if "
+            "the curve leaks into the differences, but not if the noise was smoothed"
         )
-        enough = k == DEGREES[0] and options.d is not None
-        advice = {"r": "auto", "k": None} if enough else {"r": k + 1, "k": k}
-        yield Finding("curve", text, advice | {"d": None})
+        advice: dict[str, Any] = {"r": k + 1, "k": k, "d": None}
+        if k == DEGREES[0] and options.d is not None:
+            advice |= {"r": "auto", "k": None}
+        # An estimate that is still falling at the highest degree has shown no floor.
+        yield Finding("curve", text, advice if k < DEGREES[-1] else None)
 
 
 def _fit_leaks(y: Floats, own: Windows) -> bool:

@@ -137,8 +137,10 @@ def _fit(part: Readings) -> Law | None:
     every = _Squares(part, without_tops(y, SPIKE), terms, HIGH)
     fitted = every.fit(FORMS)
     deviance = np.nan_to_num(every.deviance(fitted), nan=np.inf)
-    form = np.argmin(deviance + FORMS @ PRICES)
-    if not deviance[STEADY] - deviance[form] > EVIDENCE:
+    score = deviance + FORMS @ PRICES
+    form = np.argmin(score)
+    gain = deviance[STEADY] - deviance[form]
+    if not gain > EVIDENCE / 2:
         return None
 
     law = fitted[form]
@@ -153,9 +155,12 @@ def _fit(part: Readings) -> Law | None:
     mean = variance.mean()
     # Counts need no flanks, since the baseline foretells the noise on every peak. But a
     # level that varies less than the noise does is itself mostly noise.
-    proven = (support > EVIDENCE or form == COUNTS) and level.var() > mean
+    proven = max(support, gain * (form == COUNTS)) > EVIDENCE and level.var() > mean
     # The more of the variance that a few points carry, the less well it is known; and
     # less still if it rests on a second term, which only their windows measure.
     windows = every.values.size / (every.overlap if FORMS[form].sum() > 1 else 1)
-    error = np.sqrt(2 * variance.var() / windows) / mean
+    # The forms that nearly won add their disagreement, by Akaike weights.
+    rivals = np.log(fitted @ terms.mean(axis=1) / mean) ** 2
+    doubt = np.average(np.nan_to_num(rivals), weights=np.exp((score.min() - score) / 2))
+    error = np.sqrt(2 * variance.var() / mean**2 / windows + doubt)
     return Law(law / mean, level.min(), std / np.sqrt(mean), error, proven)
