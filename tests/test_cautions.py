@@ -65,11 +65,9 @@ def test_a_wrong_answer_warns_once_and_the_call_it_names_works(case):
     assert better.std == pytest.approx(sd, rel=0.1) and not caught
 
 
-def test_the_lag_that_it_names_fits_a_short_series():
-    y = signal.resample_poly(NOISE[:25], 4, 1)
-    _, (warning,) = heard(lambda: optk.estimate(y))
-    call = re.search(r"Try (optk\.estimate\(.*\))\.", str(warning.message))[1]
-    assert heard(lambda: eval(call, {"optk": optk, "y": y}))[0].windows > 0
+def test_a_short_series_gets_a_warning_but_no_lag():
+    steps = follow(signal.resample_poly(NOISE[:25], 4, 1))
+    assert all("cannot tell" in text and "lag=" not in text for _, text in steps)
 
 
 def test_the_robust_method_warns_when_little_is_left():

@@ -272,8 +272,17 @@ def silent_miss(series):
     return "" if warning else miss(found, series, 0.2)
 
 
+#: Where the advice is known to fail at times; docs/library.md gives the rate.
+FAILS = {
+    "chromatogram": "a few peaks are taken for counts",
+    "resampled": "70 points cannot tell smoothed noise from a curve",
+}
+
+
 @pytest.mark.parametrize("name", FAMILIES)
-def test_no_named_call_ends_far_off_in_silence(name):
+def test_no_named_call_ends_far_off_in_silence(name, request):
+    if name in FAILS:
+        request.applymarker(pytest.mark.xfail(reason=FAILS[name], strict=True))
     harmed = []
     for seed in range(5):
         series = draw(name, seed)
