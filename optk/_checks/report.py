@@ -4,7 +4,7 @@ import numpy as np
 
 from optk._arguments import Floats, warn
 from optk._checks.opinion import apart
-from optk._checks.sample import sample_of
+from optk._checks.sample import Sample, sample_of
 from optk._checks.table import FEWEST, Finding, second_opinions
 from optk._differences.series import Readings
 from optk._plans import Plan
@@ -37,7 +37,7 @@ def check(
         findings.append(ROUNDING)
     findings.sort(key=lambda finding: NAMES.index(finding.caution))
     if unanswered := [finding for finding in findings if finding.text]:
-        warn(_message(unanswered, options, len(sample.raw) > 1), AssumptionWarning)
+        warn(_message(unanswered, options, sample, length), AssumptionWarning)
     return tuple(dict.fromkeys(finding.caution for finding in findings))
 
 
@@ -55,8 +55,12 @@ def _is_rounded(one: Readings, variance: float, options: Options) -> bool:
     )
 
 
-def _message(findings: list[Finding], options: Options, several: bool) -> str:
-    units = ", in units of each series' typical sd" if several else ""
+def _message(
+    findings: list[Finding], options: Options, sample: Sample, length: int
+) -> str:
+    units = ", in a sample of the series" if sample.y.size < length else ""
+    if len(sample.raw) > 1:
+        units = ", in units of each series' typical sd"
     lines = [f"The sd of the noise may be more than 15% off. It reads{units}:"]
     if findings == [ROUNDING]:
         lines = ["The sd of the noise may be far off."]

@@ -7,7 +7,7 @@ import numpy as np
 from optk._arguments import Floats
 from optk._checks.opinion import apart
 from optk._differences.pooling import median_sd
-from optk._differences.series import PIECE, PIECES, Readings, rows_to_check
+from optk._differences.series import GAP, PIECE, PIECES, Readings, rows_to_check
 from optk._differences.windows import Windows
 from optk._plans import Plan
 from optk._robust.law import Law
@@ -27,7 +27,7 @@ class Sample:
         self.unexplained = 1.0  # the estimate from all the data, over the sample's
         self.raw, self.series, self.units = [], [], np.ones(len(whole))
         for i, one in enumerate(whole):
-            long = one.y.size > pieces * PIECE * own.lag
+            long = one.y.size > pieces * (PIECE + GAP) * own.lag
             cut = one.pieces(pieces, PIECE * own.lag) if long else [one]
             one = Readings.end_to_end([piece.as_floats() for piece in cut], own.lag)
             self.raw.append(one)

@@ -138,7 +138,9 @@ def _outliers(
 def _leaks(y: Floats, own: Opinion, length: int, options: Options) -> Iterator[Finding]:
     """Lengthen the lag, and raise the degree."""
     at, lag = cache(partial(without_leak, y, own.windows)), options.lag
-    near = f"{at(lag)} " + (f"at lag {lag}" if lag > 1 else "from point to point")
+    lowest, k = at(lag), at(lag).windows.k
+    near = f"at lag {lag}" if lag > 1 else "from point to point"
+    near = f"{lowest} {near}, with k={k}"
     if differ(at(1), at(lag)):
         yield Finding("correlation")
     moves = differ(at(lag), at(2 * lag))
@@ -159,7 +161,6 @@ def _leaks(y: Floats, own: Opinion, length: int, options: Options) -> Iterator[F
         )
         yield Finding("correlation", text)
 
-    lowest, k = at(lag), at(lag).windows.k
     lower = own.variance > MATTERS**2 * lowest.variance
     if lower and (significant(lowest, own) or _fit_leaks(y, own.windows)):
         text = (

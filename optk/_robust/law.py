@@ -42,8 +42,9 @@ LOW, HIGH = 5, 11
 TAILS, IGNORED = 4, 6
 #: The fall in deviance that counts as evidence: a likelihood ratio of 20.
 EVIDENCE = 6
-#: What each term must earn. A square must earn more, since a leak grows as one too.
-PRICES = EVIDENCE * np.array([0.5, 0.5, 1, 0.5, 1])
+#: The deviance that each term must earn. A square must earn more, since a leak grows as
+#: one too; and an offset a little more, so that it does not win a tie.
+PRICES = np.array([3, 3, 6, 4, 7])
 MOST = 2**14  # windows to fit, which give the mean variance to a few per cent
 STEPS = 30  # of the fit, by when the fitted variances have settled
 
