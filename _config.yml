@@ -20,6 +20,7 @@ repository:
 
 html:
   baseurl: "" # the site's address, from which downloaded notebooks install optk
+  pyodide: "" # the address of your own copy of Pyodide, in place of its public one
   favicon: _static/logo.svg
   extra_footer: <p>Text under CC BY 4.0, code under the MIT licence. <!-- pdf-link --></p>
 

@@ -9,6 +9,8 @@ import yaml
 import optk
 
 WHEEL = f"optk-{optk.__version__}-py3-none-any.whl"
+PYODIDE_VERSION = "0.27.7"
+PYODIDE = f"https://cdn.jsdelivr.net/pyodide/v{PYODIDE_VERSION}/full"
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,7 @@ class Addresses:
     site: str
     repository: str
     branch: str
+    pyodide: str  # the folder from which a browser gets Python
 
     @property
     def library(self) -> str:
@@ -39,6 +42,7 @@ def read(root: Path) -> Addresses:
         _checked("html.baseurl", config.get("html", {}).get("baseurl") or ""),
         _checked("repository.url", url).removesuffix(".git"),
         str(repository.get("branch") or "main"),
+        _checked("html.pyodide", config.get("html", {}).get("pyodide") or PYODIDE),
     )
 
 

@@ -10,6 +10,9 @@ import pytest
 from hypothesis import settings
 from playwright.sync_api import sync_playwright
 
+from _ext.addresses import PYODIDE
+from tests import runtime
+
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None)
 settings.load_profile("seeded")
 
@@ -63,3 +66,24 @@ def page(browser):
     yield tab
     context.close()
     assert not faults
+
+
+@pytest.fixture
+def python_page(page):
+    """The same tab, whose requests for Pyodide are answered from this machine."""
+    if not runtime.is_there():
+        stop = pytest.fail if os.environ.get("OPTK_REQUIRE_BROWSER") else pytest.skip
+        stop(runtime.MISSING)
+
+    def answer(route):
+        path = runtime.FOLDER / route.request.url.rpartition("/")[2]
+        page.fetched.append(path.name)
+        if path.is_file():
+            route.fulfill(path=path, headers={"Access-Control-Allow-Origin": "*"})
+        else:
+            page.faults.append(f"not among Pyodide's files here: {path.name}")
+            route.abort()
+
+    page.fetched = []
+    page.context.route(f"{PYODIDE}/*", answer)
+    return page
