@@ -108,6 +108,12 @@ def triage(y):
     fault = next((c for c in cautions if c != "changing noise"), "none")
     lag = 4 if fault == "correlation" else 1
     return fault, optk.estimate(y, r="auto", method="robust", lag=lag).std""",
+        "law": """
+def sd_at(y, level):
+    e = np.diff(y, 3) / 20**0.5
+    levels = np.median(np.lib.stride_tricks.sliding_window_view(y, 4), axis=1)
+    nearest = np.argsort(abs(levels - level))[:1000]
+    return np.median(abs(e[nearest])) / 0.6745""",
     },
 }
 
@@ -153,4 +159,5 @@ WRONG = [
     ("ps4", "aside", "start + len(d)", "start + 1", "all r + 1 readings"),
     ("ps4", "file", ', method="robust"', "", "act on the cautions"),
     ("ps4", "triage", '{"lag": 2}', '{"method": "robust"}', "How far apart"),
+    ("ps4", "law", "law.read_noise**2 + ", "", "read noise counts too"),
 ]

@@ -15,6 +15,7 @@ import psutil
 import pytest
 from nbformat.v4 import new_code_cell, new_raw_cell
 
+from optk import AssumptionWarning
 from tests.answers import DIFFERENT, WRONG
 from tests.classroom import (
     ROOT,
@@ -38,6 +39,7 @@ from tools.course.store import Store
 
 COMMAND = [sys.executable, "-m", "tools.course", "grade"]
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONUTF8": "1"}
+EARLIER = sorted(p.parts[-2:] for p in release.SOURCE.parent.glob("earlier/*/*"))
 
 
 @pytest.mark.parametrize("name", SETS)
@@ -65,6 +67,30 @@ def test_the_model_answers_pass_for_many_ids_and_warn_of_nothing(name):
             for each in personal if i else code[1:]:
                 exec(each.source, names)
         assert "run_checks" in names
+
+
+@pytest.mark.parametrize("number, name", EARLIER)
+def test_the_model_answers_of_earlier_editions_still_pass(number, name):
+    notebook = source(name, release.SOURCE.parent / "earlier" / number)
+    names = {}
+    with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
+        for each in notebook.cells:
+            if each.cell_type == "code":
+                exec(each.source, names)
+    assert "run_checks" in names
+
+
+def test_work_on_ps4_without_the_noise_law_earns_full_marks(tmp_path):
+    for student, answers in ("s1", {}), ("s2", DIFFERENT["ps4"]):
+        notebook = source("ps4", release.SOURCE.parent / "earlier" / "2")
+        cell(notebook, "student-id").source = f"STUDENT_ID = {student!r}"
+        for task in answers.keys() - {"law"}:
+            cell(notebook, f"{task}-code").source = answers[task]
+        save(notebook, tmp_path / "in" / student / "ps4.ipynb")
+    grade(tmp_path / "in", tmp_path / "out")
+    for student in "s1", "s2":
+        found = scores(tmp_path / "out", student, "ps4")
+        assert (found["total"], found["triage"]) == ("20", "5")
 
 
 def test_handing_out_again_keeps_an_edited_copy(tmp_path):
