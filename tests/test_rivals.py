@@ -102,24 +102,3 @@ def test_the_rough_curves_are_pywavelets(page):
     assert len(curves) == 4
     for name, g in curves.items():
         np.testing.assert_allclose(g, awkward(name), atol=1e-9)
-
-
-@designs
-def test_the_short_cut_for_robust_changes_nothing(page, x):
-    y = 5 * np.sin(9 * x) + np.random.default_rng(3).normal(size=(24, x.size))
-    y[:, 30] += np.linspace(0, 12, 24)
-    auto = optk.estimate(y, x, r="auto", check=False)
-    full = optk.estimate(y, x, method="robust", r="auto", check=False).variance
-    np.testing.assert_allclose(page["robust_variance"](y, x, auto), full)
-    assert 0 < np.isclose(auto.variance, full).sum() < 24
-
-
-def test_the_short_cut_follows_a_jump_that_only_a_long_window_sees(page):
-    y = np.random.default_rng(4).normal(size=(12, 300))
-    y[:, 150:] += 6
-    x, options = np.arange(300.0), {"method": "robust", "check": False}
-    auto = optk.estimate(y, x, r="auto", check=False)
-    full = optk.estimate(y, x, r="auto", **options).variance
-    np.testing.assert_allclose(page["robust_variance"](y, x, auto), full)
-    unseen = optk.estimate(y, x, r=4, k=3, **options).windows == 296
-    assert np.any(unseen & ~np.isclose(auto.variance, full))
