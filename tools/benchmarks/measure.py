@@ -11,14 +11,19 @@ Rows = Iterator[tuple[str, str]]
 LONG = 20_000_000
 
 
-def best_times(*jobs: Job, rounds: int = 7) -> list[float]:
-    """Run the jobs in turn, several times over, and keep each one's best time."""
+def best_times(
+    *jobs: Job, rounds: int = 7, clock: Callable[[], float] = time.process_time
+) -> list[float]:
+    """Run the jobs in turn, several times over, and keep each one's best time.
+
+    Other programs disturb CPU time least, but it misses work done in other processes.
+    """
     best = [np.inf] * len(jobs)
     for _ in range(rounds):
         for i, job in enumerate(jobs):
-            start = time.perf_counter()
+            start = clock()
             job()
-            best[i] = min(best[i], time.perf_counter() - start)
+            best[i] = min(best[i], clock() - start)
     return best
 
 

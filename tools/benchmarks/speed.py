@@ -81,7 +81,7 @@ def growth(rng: np.random.Generator) -> Rows:
 
 
 def cost_of_checks(rng: np.random.Generator) -> Rows:
-    """Average over clean data sets, since a few of them need the full examination."""
+    """Average over clean data sets, since the work depends on what the checks find."""
 
     def job(sets: list[Any], check: bool) -> Job:
         return lambda: [optk.estimate(y, check=check) for y in sets]
@@ -97,7 +97,8 @@ def cost_of_checks(rng: np.random.Generator) -> Rows:
         sets = list(rng.normal(size=(count, shape)))
         with warnings.catch_warnings(action="ignore"):
             checked, bare = best_times(job(sets, True), job(sets, False))
-        yield f"{shape:,} points: with the checks / without", f"{checked / bare:.2f}"
+        figure = f"{checked / bare:.2f} ({1e3 * checked / count:.1f} ms)"
+        yield f"{shape:,} points: with the checks / without", figure
 
 
 def robust_methods(rng: np.random.Generator) -> Rows:
@@ -113,11 +114,51 @@ def robust_methods(rng: np.random.Generator) -> Rows:
     yield "growth in time: local_noise, 1e6 / 1e5", f"{local / short:.1f}"
 
 
+def robust_memory(rng: np.random.Generator) -> Rows:
+    n = 10**6
+    curve = 5 * np.sin(9 * np.arange(n) / n)
+    y, x = curve + rng.normal(size=n), np.sort(rng.random(n))
+    cases: dict[str, dict[str, Any]] = {
+        "even": {"y": y},
+        "with sigma": {"y": y, "sigma": rng.uniform(0.9, 1.1, n)},
+        "uneven": {"y": y, "x": x},
+        "counts": {"y": rng.poisson(100 * np.exp(curve / 2)).astype(float)},
+    }
+    for name, data in cases.items():
+        peak = peak_megabytes(partial(optk.estimate, **data, method="robust", r="auto"))
+        ratio = 1e6 * peak / y.nbytes
+        yield f"robust, auto, 1e6 points, {name}: memory / y's", f"{ratio:.0f}"
+
+
+def robust_on_many_series(rng: np.random.Generator) -> Rows:
+    """Compare the methods on the same series, with fewer of those that are slow."""
+    curve = 5 * np.sin(9 * np.arange(500) / 500)
+    clean = curve + rng.normal(size=(10_000, 500))
+    cases = {
+        "clean": clean,
+        "1% spikes": clean[:500] + 20 * (rng.random((500, 500)) < 0.01),
+        "counts": rng.poisson(100 * np.exp(curve / 2), (500, 500)).astype(float),
+    }
+    for name, y in cases.items():
+        mean = partial(optk.estimate, y, r="auto")
+        with warnings.catch_warnings(action="ignore"):
+            ours, plain = best_times(partial(mean, method="robust"), mean, rounds=3)
+        scaled = f"{ours * len(clean) / len(y):.0f} s for {len(clean):,}"
+        label = f"auto, {len(y):,} series of 500, {name}: robust / mean"
+        yield label, f"{ours / plain:.1f} ({scaled})"
+
+
 if __name__ == "__main__":
     print(
         platform.machine(), "Python", platform.python_version(), "NumPy", np.__version__
     )
     parts = against_numpy, against_pyastronomy, growth, cost_of_checks, robust_methods
-    for part in *parts, stored.memory, stored.cluster:
+    for part in (
+        *parts,
+        robust_memory,
+        robust_on_many_series,
+        stored.memory,
+        stored.cluster,
+    ):
         for label, figure in part(np.random.default_rng(1)):
-            print(f"{label:<52}{figure}", flush=True)
+            print(f"{label:<56}{figure}", flush=True)

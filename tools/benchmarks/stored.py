@@ -1,6 +1,7 @@
 """Memory on arrays that stay on disk, and the speed of `simulate` on a cluster."""
 
 import tempfile
+import time
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -40,5 +41,7 @@ def cluster(_: np.random.Generator) -> Rows:
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
     )
     with local, distributed.Client(local) as client:
-        two, one = best_times(partial(study, workers=client.map), study, rounds=3)
+        two, one = best_times(
+            partial(study, workers=client.map), study, rounds=3, clock=time.perf_counter
+        )
     yield "simulate, 3e8 draws: two Dask workers / one thread", f"{two / one:.2f}"
