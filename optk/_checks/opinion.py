@@ -65,14 +65,20 @@ def differ(a: Opinion, b: Opinion) -> bool:
     return apart(a.variance, b.variance) and (significant(a, b) or significant(b, a))
 
 
-def without_leak(y: Floats, own: Windows, lag: int) -> Opinion:
-    """Estimate at this lag, raising the degree as long as that lowers the estimate."""
+def without_leak(y: Floats, own: Windows, lag: int, floor: float = 0) -> Opinion:
+    """Estimate at this lag, raising the degree as long as that lowers the estimate.
+
+    There is no need to go on once the variance is near a `floor` that is known.
+    """
     found: list[Opinion] = []
     for k in sorted({max(k, min(own.k, 29)) for k in DEGREES}):
         windows = replace(own, lag=lag).with_sequence(k + 1, k)
         new = opinion(y, windows)
         if new.worth < SPIKY:  # a peak that only these windows can see
             new = opinion(trim(y, windows), windows)
-        if not found or significant(new, found[-1]):
-            found.append(new)
+        if found and not significant(new, found[-1]):
+            break
+        found.append(new)
+        if not apart(new.variance, floor):
+            break
     return found[-1]

@@ -68,17 +68,21 @@ class Finding(NamedTuple):
 def second_opinions(sample: Sample, options: Options) -> Iterator[Finding]:
     """Go down the table, and yield a finding for each row that differs."""
     own, y, robust = sample.windows, sample.unpadded, options.method == "robust"
-    padded, plain = opinion(sample.y, own), opinion(y, own)
+    plain = opinion(y, own)
+    padded = (
+        opinion(sample.y, own) if np.any(np.isnan(y) & ~np.isnan(sample.y)) else plain
+    )
     if differ(padded, plain):
         text = f"{padded} with the perfectly straight runs; {plain} if they are padding"
         yield Finding("flat", "" if robust else text, ROBUST)
     if not plain.used:
         return
-    plain = plain._replace(variance=plain.variance * sample.unexplained)
 
     kept = set_aside(y, own)
-    trimmed = opinion(kept, own)
-    if trimmed.used < plain.used:  # what went may be the loud part of the noise
+    trimmed = plain if kept is y else opinion(kept, own)
+    plain = plain._replace(variance=plain.variance * sample.unexplained)
+    # What was set aside may be the loud part of the noise.
+    if trimmed.used < plain.used and (robust or differ(plain, trimmed)):
         found = [laws(one).get(0) for one in sample.series]
         every = sample.weighted(found)
         by_law = opinion(set_aside(y, every), every)
@@ -93,7 +97,7 @@ def second_opinions(sample: Sample, options: Options) -> Iterator[Finding]:
         kept = set_aside(y, own)
         trimmed = opinion(kept, own)
     yield from _outliers(y, plain, trimmed, options.method)
-    if not (robust or differ(plain, trimmed)):
+    if kept is not y and not (robust or differ(plain, trimmed)):
         kept, trimmed = y, opinion(y, own)
 
     size = abs(kept[0]) / (1 if own.sigma is None else own.sigma)
@@ -137,13 +141,15 @@ def _outliers(
 
 def _leaks(y: Floats, own: Opinion, length: int, options: Options) -> Iterator[Finding]:
     """Lengthen the lag, and raise the degree."""
-    at, lag = cache(partial(without_leak, y, own.windows)), options.lag
-    lowest, k = at(lag), at(lag).windows.k
+    lag = options.lag
+    lowest = without_leak(y, own.windows, lag, own.variance)
+    at = cache(partial(without_leak, y, own.windows, floor=lowest.variance))
+    k = lowest.windows.k
     near = f"at lag {lag}" if lag > 1 else "from point to point"
     near = f"{lowest} {near}, with k={k}"
-    if differ(at(1), at(lag)):
+    if lag > 1 and differ(at(1), lowest):
         yield Finding("correlation")
-    moves = differ(at(lag), at(2 * lag))
+    moves = differ(lowest, at(2 * lag))
     if moves or differ(
         at(lag), at(3 * lag)
     ):  # a moving average can look level at first
