@@ -42,6 +42,7 @@ sphinx:
     _ext.plain_markdown: .
     _ext.print_layout: .
     _ext.problem_sets: .
+    _ext.quiet_kernels: .
     _ext.repository_buttons: .
     _ext.web_layout: .
   recursive_update: true

@@ -1,5 +1,6 @@
 """Run chapters and store their outputs in the form that the tests expect."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import nbformat
 from nbclient import NotebookClient
 
 from _ext import addresses, install_cell  # which also builds matplotlib's font cache
+from _ext.quiet_kernels import NO_BARS
 
 ROOT = Path(__file__).parent.parent
 CHAPTERS = ROOT / "chapters"
@@ -34,7 +36,7 @@ def refresh(path: Path) -> None:
         kernel_name="python3",
         coalesce_streams=True,
         resources={"metadata": {"path": path.parent}},
-    ).execute()
+    ).execute(env=os.environ | NO_BARS)
     notebook.metadata = {
         "kernelspec": KERNEL,
         "language_info": {"name": "python", "pygments_lexer": "ipython3"},
