@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import optk
-from _ext.quiet_kernels import NO_BARS
 
 
 @pytest.fixture(autouse=True)
@@ -16,7 +15,7 @@ def doctest_names(doctest_namespace):
 
 def pytest_collection_finish():
     # For nbval's kernels. This process has imported tqdm already, and keeps its bars.
-    os.environ.update(NO_BARS)
+    os.environ["TQDM_DISABLE"] = "1"
 
 
 def pytest_collectstart(collector):
