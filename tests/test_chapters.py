@@ -73,7 +73,7 @@ def test_dividing_by_n_fails_the_notebooks(tmp_path):
     shutil.copy(ROOT / "conftest.py", tmp_path)
     source = tmp_path / "optk" / "_estimator.py"
     right = "variance = sums.squares / sums.windows"
-    wrong = "variance = sums.squares / (sums.windows + windows.r)"
+    wrong = "variance = sums.squares / (sums.windows + 3)"
     text = source.read_text(encoding="utf-8")
     assert text.count(right) == 1
     source.write_text(text.replace(right, wrong), encoding="utf-8")
