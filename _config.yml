@@ -37,13 +37,16 @@ sphinx:
   local_extensions:
     _ext.captions: .
     _ext.downloads: .
+    _ext.install_line: .
     _ext.light_pages: .
     _ext.moved_pages: .
     _ext.plain_markdown: .
     _ext.print_layout: .
     _ext.problem_sets: .
     _ext.repository_buttons: .
+    _ext.search: .
     _ext.web_layout: .
+    _ext.web_tables: .
   recursive_update: true
   config:
     autodoc_typehints: none
@@ -74,6 +77,21 @@ sphinx:
       chapters/15-correlated-errors: chapters/19-correlated-errors
       chapters/16-images: chapters/20-images
       chapters/17-replicates-and-shape: chapters/21-replicates-and-shape
+    search_topics: # a search for one of these puts the page first, whatever its own words
+      chapters/00-start: install, pip, cite, citation
+      chapters/01-noise-without-a-fit: Rice
+      chapters/03-two-classics: Gasser, Hall Kay Titterington
+      chapters/05-filters: frequency response, Fourier, high-pass
+      chapters/10-your-own-data: csv, spreadsheet, Excel, missing values, NaN, unequal spacing, irregular sampling
+      chapters/11-how-sure: confidence interval, standard error, uncertainty, kurtosis, heavy tails
+      chapters/13-damaged-data: outliers, spikes, robust, heteroscedastic, heteroscedasticity, heteroskedastic, heteroskedasticity, Poisson noise, shot noise
+      chapters/14-case-studies: signal to noise, SNR, spectroscopy
+      chapters/15-why-not-just-fit: spline, cross-validation, benchmark
+      chapters/17-testing-and-adjusting: goodness of fit, lack of fit, semiparametric
+      chapters/19-correlated-errors: autocorrelation, serial correlation, time series, red noise
+      chapters/20-images: photograph, two-dimensional, 2D
+      chapters/21-replicates-and-shape: skewness, duplicates
+    html_context: { default_mode: auto }
     html_title: Noise without a fit
     latex_additional_files: [_ext/printbook.sty]
     latex_use_xindy: false
@@ -102,6 +120,7 @@ sphinx:
         \setmathfont{texgyretermes-math.otf}
         \usepackage{printbook}
       maketitle: \booktitlepage
+      tableofcontents: \sphinxtableofcontents\bookintroduction
     html_theme_options:
       logo: { text: Noise without a fit, alt_text: "" }
       pygments_light_style: a11y-high-contrast-light

@@ -29,6 +29,9 @@ class PlainMarkdown(SphinxTransform):
                 self.fold_solution(section)
         for quote in list(self.document.findall(nodes.block_quote)):
             self.box(quote)
+        for paragraph in self.document.findall(nodes.paragraph):
+            if is_invitation(paragraph):
+                paragraph["classes"].append("invitation")
         for link in self.document.findall(addnodes.pending_xref):
             self.cite(link)
         for form in list(self.document.findall(nodes.container)):
@@ -94,6 +97,14 @@ def lead(paragraph: nodes.Element) -> str:
     """Return the bold words that open a paragraph, if any do."""
     parts = [part for part in paragraph.children if part.astext()]
     return parts[0].astext() if parts and isinstance(parts[0], nodes.strong) else ""
+
+
+def is_invitation(paragraph: nodes.paragraph) -> bool:
+    """Say whether a paragraph of the text opens with a link in bold."""
+    if not (lead(paragraph) and isinstance(paragraph.parent, nodes.section)):
+        return False
+    link = paragraph.next_node(nodes.strong).next_node(addnodes.pending_xref)
+    return link is not None and link.astext() == lead(paragraph)
 
 
 def setup(app: Sphinx) -> dict[str, Any]:

@@ -14,6 +14,8 @@ FIRST_APPENDIX = "chapters/90-"
 LINE = 85  # characters that fit across the page
 SHORT = 16  # characters in a column that is not worth wrapping, with its margins
 MOST_LINES = 22  # in a table that is kept on one page
+SHORT_BOX = 12  # lines, in a box of code or text that is kept on one page
+LAST_PAGE = 4  # lines of a chapter's closing text that stay together
 
 
 class PrintLayout(SphinxPostTransform):
@@ -29,10 +31,50 @@ class PrintLayout(SphinxPostTransform):
                 section.parent.remove(section)
         for table in self.document.findall(nodes.table):
             size_columns(table)
+        for entry in self.document.findall(nodes.entry):
+            if not entry.astext():  # an empty paragraph would add a line to its row
+                entry.clear()
         for cell in list(self.document.findall(nodes.container)):
             if "cell_output" in cell["classes"]:
                 lift_displays(cell)
         move_solutions(self.document)
+        for box in list(self.document.findall(is_short_box)):
+            code = isinstance(box, nodes.literal_block)
+            enclose([box], "bookwholecode" if code else "bookfigure")
+        for page in self.document.findall(addnodes.start_of_file):
+            if not page.next_node(addnodes.start_of_file):
+                keep_ending_together(page)
+
+
+def lines(node: nodes.Node) -> int:
+    return sum(1 + len(line) // LINE for line in node.astext().splitlines())
+
+
+def is_short_box(node: nodes.Node) -> bool:
+    boxed = isinstance(node, nodes.literal_block | nodes.admonition)
+    return boxed and lines(node) <= SHORT_BOX
+
+
+def enclose(run: list[nodes.Element], environment: str) -> None:
+    """Put a LaTeX environment round nodes that follow one another."""
+    parent = run[0].parent
+    parent.insert(parent.index(run[0]), _latex(rf"\begin{{{environment}}}"))
+    parent.insert(parent.index(run[-1]) + 1, _latex(rf"\end{{{environment}}}"))
+
+
+def keep_ending_together(page: nodes.Element) -> None:
+    """Never leave a line or two of a chapter on a page of their own."""
+    sections = list(page.findall(nodes.section))
+    ending: list[nodes.Element] = []
+    for node in reversed(sections[-1].children if sections else []):
+        text = isinstance(node, nodes.paragraph | nodes.bullet_list)
+        if not text or sum(map(lines, ending)) >= LAST_PAGE:
+            break
+        ending.insert(0, node)
+    if ending:
+        enclose(ending, "bookending")
+        for node in ending[:-1]:
+            node.parent.insert(node.parent.index(node) + 1, _latex(r"\par\nopagebreak"))
 
 
 def size_columns(table: nodes.table) -> None:

@@ -50,7 +50,17 @@ def number_chapters_only(app: Sphinx, config: Config) -> None:
         part.numbered = int(bool(part.numbered))
 
 
+def name_folds_by_their_words(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any
+) -> None:
+    """MyST-NB's own label would hide "Show the code" from speech control."""
+    if "body" in context:
+        label = ' aria-label="Toggle hidden content"'
+        context["body"] = context["body"].replace(label, "")
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", number_chapters_only, priority=950)
+    app.connect("html-page-context", name_folds_by_their_words)
     app.add_post_transform(WebLayout)
     return {"parallel_read_safe": True}

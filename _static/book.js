@@ -4,6 +4,25 @@ function markScrollingBoxes() {
   for (const box of document.querySelectorAll(boxes)) {
     if (box.scrollWidth > box.clientWidth) box.tabIndex = 0;
   }
+  document.querySelectorAll(".bd-article .pst-scrollable-table-container").forEach(cueTable);
+}
+
+// Say, above a table that scrolls, how many of its columns are out of sight.
+function cueTable(box) {
+  const scrolls = box.scrollWidth > box.clientWidth + 1;
+  box.classList.toggle("scrolls", scrolls);
+  if (!box.cue && !scrolls) return;
+  if (!box.cue) {
+    box.cue = Object.assign(document.createElement("p"), { className: "table-cue", ariaHidden: "true" });
+    box.before(box.cue);
+    box.addEventListener("scroll", () => cueTable(box));
+  }
+  const edge = box.getBoundingClientRect().right + 1;
+  const columns = [...box.querySelector("tr").cells];
+  const more = columns.filter((cell) => cell.getBoundingClientRect().right > edge).length;
+  box.classList.toggle("more", more > 0);
+  box.cue.hidden = !scrolls;
+  box.cue.textContent = more ? `Scroll for ${more} more column${more > 1 ? "s" : ""} →` : "← Scroll back";
 }
 window.addEventListener("load", async () => {
   await window.MathJax?.startup?.promise;

@@ -24,6 +24,36 @@ parts:
     numbered: true
     chapters: [file: chapters/one, file: chapters/two]
 """
+START = """\
+# Start
+
+Read on, for $\\delta$ and $\\frac{1}{2}$ are "small". A wombat.
+
+**[Go on](two.md)** at once.
+
+<!-- install-line -->
+"""
+TWO = f"""\
+# Two
+
+Table 1.1 is elsewhere.
+
+| case | $n$ | |{" wide |" * 9}
+|:--|--:|--:|{"--:|" * 9}
+| gentle | 200 | 1 |{" 1000 |" * 9}
+| | 600 | 2 |{" 1000 |" * 9}
+| | 900 | 3 |{" 1000 |" * 9}
+
+| Problem | Size $n$ | Finding |
+|:--|--:|:--|
+| images | 24 | {"All of them fail on grass. " * 5}|
+
+A wombat digs, with `read_burrow`.
+
+## End
+
+Goodbye, wombat. The wombat sleeps.
+"""
 
 
 def code(source, *outputs, tags=()):
@@ -68,9 +98,9 @@ def chapters():
     notebook = new_notebook(cells=one, metadata={"language_info": language})
     install_cell.add(notebook, "")
     return {
-        "start.md": "# Start\n\nRead on.\n",
+        "start.md": START,
         "one.ipynb": nbformat.writes(notebook),
-        "two.md": "# Two\n\nTable 1.1 is elsewhere.\n\n## End\n\nGoodbye.\n",
+        "two.md": TWO,
         "weights.csv": "r,δ\n1,0.25\n",
     }
 
@@ -82,6 +112,7 @@ def write(folder, site="", repository=""):
         shutil.copy(ROOT / name, folder)
     config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
     config["execute"]["execute_notebooks"] = "off"
+    config["sphinx"]["config"]["search_topics"] = {"chapters/one": "marsupial"}
     config["html"]["baseurl"], config["repository"]["url"] = site, repository
     (folder / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
     (folder / "_toc.yml").write_text(TOC)

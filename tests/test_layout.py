@@ -6,9 +6,11 @@ import subprocess
 from io import BytesIO
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from PIL import Image
 from playwright.sync_api import expect
 
+from _ext import install_line
 from tests import sample_book
 
 
@@ -116,20 +118,156 @@ def test_a_dark_page_prints_in_dark_ink_with_its_solutions(one):
     expect(one.get_by_text("It is seventeen")).to_be_hidden()
 
 
-@pytest.mark.skipif(
-    not all(map(shutil.which, ["latexmk", "xelatex", "pdftotext"])),
-    reason="needs TeX and pdftotext",
+@pytest.fixture
+def phone(page, site):
+    page.set_viewport_size({"width": 390, "height": 700})
+    page.goto((site / "chapters" / "two.html").as_uri())
+    page.evaluate("MathJax.startup.promise.then(() => true)")
+    return page
+
+
+def test_a_wide_table_says_so_and_scrolls_under_its_first_column(phone):
+    cue, first = phone.locator(".table-cue"), phone.get_by_text("gentle")
+    expect(cue).to_have_text(re.compile(r"Scroll for \d more columns"))
+    place = first.bounding_box()
+    phone.locator(".scrolls").evaluate("box => box.scrollLeft = box.scrollWidth")
+    expect(cue).to_contain_text("Scroll back")
+    assert first.bounding_box() == place
+    phone.set_viewport_size({"width": 1280, "height": 700})
+    expect(cue).to_be_hidden()
+
+
+def test_a_table_of_prose_is_a_list_on_a_phone_only(phone):
+    cells = phone.locator("table.prose td")
+    assert len({cell.bounding_box()["x"] for cell in cells.all()}) == 1
+    assert cells.first.inner_text() == "Problem: images"
+    phone.set_viewport_size({"width": 1280, "height": 700})
+    assert len({cell.bounding_box()["y"] for cell in cells.all()}) == 1
+    assert cells.first.inner_text() == "images"
+
+
+@pytest.mark.parametrize("name", ["chapters/one", "chapters/two", "search"])
+def test_headers_and_buttons_have_the_names_that_they_show(page, site, name):
+    page.goto((site / f"{name}.html").as_uri())
+    page.evaluate("window.MathJax?.startup?.promise.then(() => true)")
+    rules = ["empty-table-header", "label-content-name-mismatch", "region"]
+    found = Axe().run(page, options={"preload": False, "runOnly": rules})
+    assert not found.response["violations"]
+
+
+@pytest.mark.parametrize(
+    ("query", "link", "quoted"),
+    [
+        ("wombats", "two.html#two", "A wombat digs"),  # which says more than the start
+        ("sleeps", "two.html#end", "The wombat sleeps."),
+        ("burrow", "two.html#two", "read_burrow"),
+        (
+            "marsupial",
+            "one.html",
+            "See Figures 1.1 and 1.2",
+        ),  # a topic, not in the text
+        ("small", "start.html#start", "Read on, for δ and … are"),
+    ],
 )
-def test_the_pdf_names_the_paper_and_keeps_its_solutions_at_the_back(book):
+def test_search_from_disk_leads_to_a_passage_and_quotes_it(
+    page, site, query, link, quoted
+):
+    page.goto(f"{(site / 'search.html').as_uri()}?q={query}")
+    first = page.locator("ul.search li").first
+    expect(first.locator("a")).to_have_attribute("href", f"chapters/{link}")
+    expect(first.locator("p")).to_contain_text(quoted)
+    icon = page.locator(".bd-search-container form i").bounding_box()
+    assert (
+        icon["x"] + icon["width"]
+        <= page.locator(".bd-search-container input").bounding_box()["x"]
+    )
+
+
+def test_a_page_describes_itself_and_logs_no_fault(page, site):
+    logged = []
+    page.on("console", lambda message: logged.append(message.type))
+    page.goto((site / "chapters" / "start.html").as_uri())
+    expect(page.locator("html")).to_have_attribute("data-mode", "auto")
+    assert not {"error", "warning"} & set(logged)
+    for name in "name=description", "property='og:description'":
+        words = page.locator(f"meta[{name}]").get_attribute("content")
+        assert re.match("Read on, for δ and … are .small.. A wombat", words)
+    expect(page.locator(".invitation a")).to_have_text("Go on")
+
+
+def test_the_install_line_names_a_wheel_that_is_there(page, site, tmp_path):
+    page.goto((site / "chapters" / "start.html").as_uri())
+    wheel = (
+        page.locator("article pre").inner_text().removeprefix("pip install ").strip()
+    )
+    assert (site / wheel).is_file()
+    sample_book.write(tmp_path, site="https://example.org/book/")
+    command = f'pip install "optk @ https://example.org/book/{wheel}"'
+    assert command in install_line.instructions(tmp_path, online=False)
+
+
+def boxes_at_every_height():
+    """Write chapters in which a box, and then the end, slide past a page's foot."""
+    for lines in range(30, 54):
+        filler = "\\\n".join(["Filler."] * lines)
+        yield (
+            f"# Slide\n\n{filler}\n\n```text\nopens\nmiddle\nshuts\n```\n\n"
+            "> **Note.** opens\n>\n> middle\n>\n> shuts\n\n"
+            "Closing one.\n\nClosing two.\n\nClosing three.\n\nClosing four.\n"
+        )
+
+
+@pytest.fixture(scope="module")
+def pdf(tmp_path_factory):
+    if not all(map(shutil.which, ["latexmk", "xelatex", "pdftotext"])):
+        pytest.skip("needs TeX and pdftotext")
+    sample_book.write(book := tmp_path_factory.mktemp("print"))
+    with (book / "_toc.yml").open("a") as toc:
+        toc.write("  - caption: Slides\n    chapters:\n")
+        for count, text in enumerate(boxes_at_every_height()):
+            (book / "chapters" / f"slide{count}.md").write_text(text)
+            toc.write(f"      - file: chapters/slide{count}\n")
     folder, name = sample_book.build(book, "latex"), "noise-without-a-fit"
     latexmk = ["latexmk", "-xelatex", "-halt-on-error", f"{name}.tex"]
     subprocess.run(latexmk, cwd=folder, check=True, capture_output=True)
     log = (folder / f"{name}.log").read_text(encoding="utf-8", errors="replace")
     assert not re.search(r"Warning: (Hyper )?[Rr]eference|multiply", log)
-    text = subprocess.check_output(["pdftotext", folder / f"{name}.pdf", "-"]).decode()
-    pages = [" ".join(page.split()) for page in text.split("\f")[:-1]]
+    return folder / f"{name}.pdf"
+
+
+def read(pdf, *options):
+    return subprocess.check_output(["pdftotext", *options, pdf, "-"]).decode()
+
+
+@pytest.fixture(scope="module")
+def pages(pdf):
+    return [" ".join(page.split()) for page in read(pdf).split("\f")[:-1]]
+
+
+def test_the_pdf_heads_its_introduction(pages):
+    (first,) = [page for page in pages if "Read on" in page]
+    assert first.startswith("Introduction") and "contents" not in first.lower()
+    assert "Introduction" in pages[1]
+
+
+def test_a_row_with_an_empty_cell_is_printed_on_one_line(pdf):
+    words = re.findall(r'yMin="([\d.]+)"[^>]*>(\w+)<', read(pdf, "-bbox"))
+    first, second, third = (
+        float(y) for y, word in words if word in ("200", "600", "900")
+    )
+    assert third - second == pytest.approx(second - first, abs=0.1)
+    assert second - first < 18  # points; two lines of the text take 24
+
+
+def test_no_page_splits_a_short_box_or_holds_only_a_last_line(pages):
+    assert all(page.count("opens") == page.count("shuts") for page in pages)
+    assert {page.count("Closing") for page in pages} == {0, 4}
+    assert {page.count("opens") for page in pages if "Filler" in page} == {0, 1, 2}
+
+
+def test_the_pdf_names_the_paper_and_keeps_its_solutions_at_the_back(pages):
     assert "difference sequence in nonparametric regression" in pages[0]
-    assert "Wenlin Dai" in pages[0] and "find_spec" not in text
+    assert "Wenlin Dai" in pages[0] and "find_spec" not in "".join(pages)
     assert [page for page in pages if "seventeen" in page] == pages[-1:]
     assert any("Table 1.1. The lags. lag 7" in page for page in pages)
 

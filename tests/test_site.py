@@ -11,6 +11,7 @@ from axe_playwright_python.sync_playwright import Axe
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
+import optk
 from _ext import addresses, install_cell
 from tests.leaks import published_secrets
 from tools import build
@@ -25,6 +26,11 @@ PUBLISHED = """
     11-letting-the-data-choose 12-regression-over-lags 13-testing-and-adjusting
     14-slopes-and-bands 15-correlated-errors 16-images 17-replicates-and-shape
     90-proofs 91-paper-checked
+"""
+EVERY_WIDE_TABLE_HAS_A_CUE = """
+    [...document.querySelectorAll(".pst-scrollable-table-container")].every(box =>
+        box.scrollWidth <= box.clientWidth + 1
+        || box.previousElementSibling?.innerText.startsWith("Scroll for"))
 """
 
 
@@ -164,6 +170,7 @@ def test_page_works_on_a_phone(page, address, source):
         "document.querySelectorAll('article details').forEach(d => d.open = true)"
     )
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    page.wait_for_function(EVERY_WIDE_TABLE_HAS_A_CUE)
     page.evaluate("for (const image of document.images) image.loading = 'eager'")
     page.evaluate("Promise.all([...document.images].map(image => image.decode()))")
     assert page.locator(".math:not(:has(mjx-container))").count() == 0
@@ -182,12 +189,13 @@ def test_page_works_on_a_phone(page, address, source):
 def serious_findings(page, exclude="#nothing"):
     context = {"include": ["article.bd-article"], "exclude": [exclude]}
     # Preloading resolves the theme's CSS imports against the wrong folder.
-    options = {"preload": False, "resultTypes": ["violations"]}
+    names = {"label-content-name-mismatch": {"enabled": True}}
+    options = {"preload": False, "resultTypes": ["violations"], "rules": names}
     found = Axe().run(page, context=context, options=options).response["violations"]
     return [
         (one["id"], one["nodes"][0]["html"][:200], one["nodes"][0]["failureSummary"])
         for one in found
-        if one["impact"] in ("serious", "critical")
+        if one["impact"] in ("serious", "critical") or one["id"] == "empty-table-header"
     ]
 
 
@@ -235,6 +243,42 @@ def test_search_finds_rice(page, address):
     expect(
         page.locator("ul.search a[href*='01-noise-without-a-fit']").first
     ).to_be_visible()
+
+
+@pytest.mark.parametrize(
+    ("query", "chapter"),
+    [
+        ("heteroscedastic", "13"),
+        ("signal to noise", "14"),
+        ("outliers", "13"),
+        ("autocorrelation", "19"),
+        ("csv", "10"),
+        ("variogram", "19"),  # this and the next are in no list of topics
+        ("wavelet", "20"),
+    ],
+)
+def test_search_puts_the_right_chapter_near_the_top(page, address, query, chapter):
+    visit(page, f"{address}search.html?q={query}")
+    expect(page.locator(".search-summary")).to_contain_text("Search finished")
+    links = [a.get_attribute("href") for a in page.locator("ul.search a").all()]
+    assert any(link.startswith(f"chapters/{chapter}-") for link in links[:2])
+    quoted = page.locator("ul.search p").all_inner_texts()
+    assert all(quoted) and not re.search(r"\\[a-z(]|\$", "".join(quoted))
+
+
+def test_the_first_page_invites_installs_and_cites(page, address):
+    page.set_viewport_size({"width": 390, "height": 700})
+    visit(page, address + "chapters/00-start.html")
+    expect(page.locator(".invitation a[href='try.html']")).to_be_in_viewport(ratio=1)
+    expect(page.locator("#installing-the-library pre")).to_contain_text("pip install")
+    book = yaml.safe_load((build.ROOT / "CITATION.cff").read_text(encoding="utf-8"))
+    (paper,) = book["references"]
+    assert book["version"] == optk.__version__
+    for words in book["title"], book["authors"][0]["name"], paper["title"]:
+        expect(page.locator("#how-to-cite")).to_contain_text(words)
+    expect(page.locator("#how-to-cite a.external")).to_have_attribute(
+        "href", paper["url"]
+    )
 
 
 def test_the_student_copies_download_and_no_solution_is_published(site):
