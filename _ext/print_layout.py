@@ -7,6 +7,7 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
+from sphinx_jupyterbook_latex.nodes import RootHeader
 
 from _ext.captions import Exhibit
 
@@ -29,6 +30,8 @@ class PrintLayout(SphinxPostTransform):
         for section in list(self.document.findall(nodes.section)):
             if section[0].astext() == "Next":  # in print, it would often get a page
                 section.parent.remove(section)
+        for heading in self.document.findall(RootHeader):
+            heading["level"] = 2  # or each on the first page is deeper than the last
         for table in self.document.findall(nodes.table):
             size_columns(table)
         for entry in self.document.findall(nodes.entry):

@@ -31,7 +31,13 @@ Read on, for $\\delta$ and $\\frac{1}{2}$ are "small". A wombat.
 
 **[Go on](two.md)** at once.
 
+## Installing
+
 <!-- install-line -->
+
+## Citing
+
+Please do.
 """
 TWO = f"""\
 # Two

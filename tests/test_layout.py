@@ -244,10 +244,12 @@ def pages(pdf):
     return [" ".join(page.split()) for page in read(pdf).split("\f")[:-1]]
 
 
-def test_the_pdf_heads_its_introduction(pages):
+def test_the_pdf_heads_its_introduction(pdf, pages):
     (first,) = [page for page in pages if "Read on" in page]
     assert first.startswith("Introduction") and "contents" not in first.lower()
     assert "Introduction" in pages[1]
+    tex = pdf.with_suffix(".tex").read_text(encoding="utf-8")
+    assert r"\Large Installing" in tex and r"\Large Citing" in tex
 
 
 def test_a_row_with_an_empty_cell_is_printed_on_one_line(pdf):
