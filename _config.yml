@@ -43,6 +43,7 @@ sphinx:
     _ext.print_layout: .
     _ext.problem_sets: .
     _ext.repository_buttons: .
+    _ext.try_page: .
     _ext.web_layout: .
   recursive_update: true
   config:

@@ -42,5 +42,6 @@ parts:
       - file: chapters/91-paper-checked
       - file: chapters/notation
       - file: chapters/peers
+      - file: chapters/try
       - file: chapters/api
       - file: chapters/references

@@ -1,0 +1,1 @@
+"""What the page "Try your own data" runs in the browser. It is no part of optk."""

@@ -1,0 +1,245 @@
+"""The Python of "Try your own data", run here and not in a browser.
+
+Tables are written from known arrays, so those arrays are the expected values.
+"""
+
+import importlib
+import io
+import re
+import sys
+import warnings
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import optk
+from optk._checks.report import NAMES
+
+ROOT = Path(__file__).parent.parent
+sys.path.append(str(ROOT / "_static" / "try"))
+Session = importlib.import_module("own_data.session").Session
+FORM = (ROOT / "_ext/templates/try-form.html").read_text(encoding="utf-8")
+
+X = np.arange(40) / 4
+Y = (1200 * np.sin(X / 3) + np.random.default_rng(1).normal(0, 9, 40)).round(2)
+DAYS = np.datetime64("2024-01-01") + np.arange(40)
+
+
+def rows(pattern, x=X, y=Y):
+    pairs = zip(x.tolist(), y.tolist(), strict=True)
+    return "".join(pattern.format(x=a, y=b) + "\n" for a, b in pairs)
+
+
+def continental(text):
+    return text.translate(str.maketrans(".,", ",."))
+
+
+def ask(text, **settings):
+    data = text if isinstance(text, bytes) else text.encode()
+    return Session().table(data, settings)
+
+
+def column(reply, role, kind=float):
+    assert "file" in reply, reply
+    names, *cells = (line.split(",") for line in reply["file"]["text"].splitlines())
+    return np.array([row[names.index(role)] for row in cells]).astype(kind)
+
+
+def with_line(text, number, line):
+    lines = text.splitlines()
+    lines[number - 1] = line
+    return "\n".join(lines)
+
+
+CSV = "t,v\n" + rows("{x},{y}")
+AWKWARD = {
+    "plain": (CSV, "v"),
+    "no header": (rows("{x},{y}"), "column 2"),
+    "tabs": ("t\tnet v\n" + rows("{x}\t{y}"), "net v"),
+    "aligned": ("t (s)   v (mV)\n" + rows("{x:8.2f} {y:12.5E}"), "v (mV)"),
+    "fortran": (rows("{x} {y:.6E}").replace("E", "D"), "column 2"),
+    "decimal commas": ("t;v\n" + continental(rows("{x};{y:,}")), "v"),
+    "commas and spaces": (continental(rows("{x} {y}")), "column 2"),
+    "quoted": ("t,v\n" + rows('"{x}","{y:,}"'), "v"),
+    "thin spaces": ("t;v\n" + rows("{x};{y:_}").replace("_", "\u202f"), "v"),
+    "minus signs": (CSV.replace("-", "−"), "v"),
+    "title": ("Run 7, 3 May\nGain,3\n\n" + CSV, "v"),
+    "units": ("Run 7,\nt,v\ns,[mV]\n" + rows("{x},{y}"), "v (mV)"),
+    "comments": ("# 1 2\n# t v\n" + rows("{x} {y}") + "# end", "v"),
+    "blank rows": (CSV.replace("\n", "\n\n") + ",\n,\n", "v"),
+    "trailing commas": ("t,v\n" + rows("{x},{y},"), "v"),
+    "labels": ("id,t,v,note\n" + rows('run A,{x},{y},"a, b\nc"'), "v"),
+    "a title alone": ("My long title\n" + rows("{x} {y}"), "column 2"),
+    "x last": ("run,v,t\n" + rows("7,{y},{x}"), "v"),
+    "old mac": (CSV.replace("\n", "\r"), "v"),
+    "excel's hint": ("sep=;\n" + CSV.replace(",", ";"), "v"),
+    **{
+        name: (CSV.replace("v", "µV").replace("\n", "\r\n").encode(name), "µV")
+        for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")
+    },
+}
+
+
+@pytest.mark.parametrize(("text", "name"), AWKWARD.values(), ids=AWKWARD)
+def test_reads_tables_as_people_have_them(text, name):
+    reply = ask(text)
+    assert column(reply, "x").tolist() == X.tolist()
+    assert column(reply, "y").tolist() == Y.tolist()
+    assert reply["labels"]["y"] == name
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "{x},{y}",
+        "{x:%d/%m/%Y};{y}",
+        "{x:%m/%d/%y},{y}",
+        "{x:%d.%m.%Y}\t{y}",
+        "{x:%d-%b-%y} {y}",
+        '"{x:%A, %B %d, %Y}",{y}',
+        "{x} 00:00:00 {y}",
+        "{x},12:00 AM,{y}",
+        "{x}T01:30:00.000+01:30,{y}",
+    ],
+)
+def test_reads_dates(pattern):
+    assert (column(ask(rows(pattern, DAYS)), "x", "M8[s]") == DAYS).all()
+
+
+MONTHLY = rows("01/{x:02}/2024;{y}", np.arange(1, 13), Y[:12])
+THOUSANDS = rows("{x};{y:,}", y=1000 + np.arange(40) ** 2)
+
+
+@pytest.mark.parametrize(
+    ("text", "cell", "role", "kind", "second"),
+    [
+        (THOUSANDS.replace(".", ""), "1,000", "y", float, [1001, 1.001]),
+        (MONTHLY, "01/02/2024", "x", "M8[D]", ["2024-02-01", "2024-01-02"]),
+        (rows("{x:%Y%m%d},{y}", DAYS), "20240101", "x", str, [20240102, "2024-01-02"]),
+        (
+            rows("{x},{y}", np.arange(40), np.arange(40) % 7),
+            "0,0",
+            "y",
+            float,
+            [1.1, 1],
+        ),
+    ],
+)
+def test_asks_what_is_ambiguous_and_obeys(text, cell, role, kind, second):
+    reply = ask(text)
+    question = reply["question"]
+    assert "result" not in reply and cell in question["text"]
+    replies = [ask(text, **{question["setting"]: one}) for one in question["answers"]]
+    found = [column(reply, role, kind)[1] for reply in replies]
+    assert found == np.array(second, kind).tolist()
+
+
+def test_a_neighbouring_column_settles_the_decimal_mark():
+    assert column(ask(THOUSANDS), "y")[1] == 1001
+
+
+@pytest.mark.parametrize("number", [2, 3, 20, 41])
+@pytest.mark.parametrize("line", ["1,12..5", "1,<0.1", "1,inf", "1,2,3", '1,"2,5"'])
+def test_names_the_line_that_it_cannot_read(number, line):
+    text = with_line(CSV, number, line)
+    reply = ask(text)
+    assert reply["error"].startswith(f"Line {number} has") and reply["passable"]
+    y = column(ask(text, gaps="yes"), "y")
+    np.testing.assert_array_equal(y, np.where(np.arange(2, 42) == number, np.nan, Y))
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "words"),
+    [
+        (CSV + "Total,17", {"x": ""}, "Line 42 has “Total”"),
+        (CSV + "\n" + CSV, {}, "Line 43 has “t”"),
+        (with_line(rows("{x} {y} 1"), 9, "2.0 1"), {}, "Line 9 has 2 cells"),
+        (rows("{x},{y},0"), {"sigma": "2"}, "an error bar must be positive"),
+        ("t,v\n" + rows("{x},{y}").replace(".", ","), {}, "2 names"),
+        (CSV, {"x": "1"}, "chosen twice"),
+        (CSV, {"first": "99"}, "no data from line 99"),
+        (rows("{x:02}:00,{y}", np.arange(40) % 24), {}, "line 25 the time goes back"),
+        ("1.5\n2.5\n", {}, "At least 10 readings"),
+        ("some\nwords", {}, "No column of numbers"),
+        (" \n", {}, "No column of numbers"),
+        (b"PK\x03\x04abc", {}, "not a text file"),
+        (rows("{y}e90"), {}, "Rescale y"),
+    ],
+)
+def test_says_what_is_wrong(text, settings, words):
+    assert words in ask(text, **settings)["error"]
+
+
+@pytest.mark.parametrize("mark", ["", "NA", "#N/A", "nan"])
+def test_a_missing_cell_is_a_gap(mark):
+    expected = np.where(X == 2, np.nan, Y)
+    for text in with_line(CSV, 10, f"2,{mark}"), with_line(rows("{y}"), 9, mark):
+        np.testing.assert_array_equal(column(ask(text), "y"), expected)
+
+
+def test_one_row_is_a_series():
+    assert column(ask(rows("{y}").replace("\n", ", ")[:-2]), "y").tolist() == Y.tolist()
+
+
+@given(st.text('0123456789,.;:-/"e#a \t\n', max_size=80), st.integers(0, len(CSV)))
+def test_any_text_gets_an_answer_a_question_or_a_reason(junk, at):
+    for text in junk, CSV[:at] + junk + CSV[at:]:
+        assert len(ask(text).keys() & {"result", "question", "error"}) == 1
+
+
+def repeat(reply, folder, monkeypatch):
+    """Run the lines that the page shows, beside the file that it offers."""
+    monkeypatch.chdir(folder)
+    monkeypatch.setattr(plt, "show", lambda: plt.close("all"))
+    if file := reply.get("file"):
+        Path(file["name"]).write_text(file["text"])
+    with warnings.catch_warnings(action="ignore", category=optk.AssumptionWarning):
+        exec(reply["result"]["script"], names := {})
+    return names["found"]
+
+
+GAPPY = np.where(X == 2, np.nan, Y)
+STAMPS = 1_700_000_000 * 10**9 + np.arange(40) ** 2
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "arrays"),
+    [
+        (rows("{y}"), {}, {"y": Y}),
+        (rows("{x},{y},4", DAYS, GAPPY), {"sigma": "2"}, {"y": GAPPY, "x": DAYS}),
+        (rows("{x},{y}", STAMPS), {}, {"y": Y, "x": STAMPS}),
+    ],
+)
+def test_the_lines_repeat_the_result(text, settings, arrays, tmp_path, monkeypatch):
+    options = {"method": "robust", "r": "auto", "nan_policy": "omit", "check": False}
+    expected = optk.estimate(**arrays, sigma=4 if settings else None, **options).std
+    reply = ask(text, **settings)
+    assert float(reply["result"]["std"]) == pytest.approx(expected, rel=5e-4)
+    assert repeat(reply, tmp_path, monkeypatch).std == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "name", re.findall(r'value="(.+?)"', FORM.partition("try-use")[0])
+)
+def test_every_data_set_of_the_form_has_an_answer(name):
+    result = Session().example(name, {})["result"]
+    assert float(result["std"]) > 0 and not result["others"]
+
+
+def test_the_call_that_a_warning_names_can_be_made(tmp_path, monkeypatch):
+    y = np.convolve(np.random.default_rng(2).normal(size=1003), np.ones(4), "valid")
+    np.savetxt(text := io.StringIO(), y)
+    first = ask(text.getvalue())["result"]
+    assert "from point to point" in first["cautions"]["correlation"][0]
+    second = ask(text.getvalue(), call=first["advice"])
+    std = repeat(second, tmp_path, monkeypatch).std
+    assert float(second["result"]["std"]) == pytest.approx(std, rel=5e-4)
+    assert std == pytest.approx(2, rel=0.1)  # the sd of a sum of four
+
+
+def test_the_form_explains_every_caution():
+    assert re.findall(r'call caution\("(.+?)"', FORM) == list(NAMES)
