@@ -3,7 +3,6 @@
 import os
 import re
 import shutil
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -105,6 +104,7 @@ def test_pasted_columns_give_the_librarys_number(tab):
 
 def test_downloads_come_in_stages_of_the_stated_size(tab):
     names = [r.url.rpartition("/")[2] for r in tab.requests if r.url.startswith("http")]
+    assert tab.locator("#try-progress").evaluate("bar => bar.value") > 0.9
     assert all(r.method == "GET" for r in tab.requests)
     sizes, stage = [0, 0, 0], 0
     for name in filter(lambda name: name and (runtime.FOLDER / name).is_file(), names):
@@ -146,7 +146,9 @@ def test_a_question_is_answered_from_the_keyboard(tab):
     assert tab.evaluate("document.activeElement.id") == "try-bar"
 
 
-def test_text_stays_text_and_the_saved_columns_repeat_the_result(tab, monkeypatch):
+def test_text_stays_text_and_the_saved_columns_repeat_the_result(
+    tab, monkeypatch, tmp_path
+):
     paste(tab, with_line(CSV.replace("v", "<i>v</i>"), 7, "1.25,<b>low</b>"))
     alert = tab.get_by_role("alert")
     expect(alert).to_contain_text("Line 7 has “<b>low</b>” in “<i>v</i>”", **SLOW)
@@ -156,8 +158,8 @@ def test_text_stays_text_and_the_saved_columns_repeat_the_result(tab, monkeypatc
     assert not tab.locator("#try b, #try i").count()
     with tab.expect_download() as saved:
         tab.click("#try-save")
-    monkeypatch.chdir(Path(saved.value.path()).parent)
-    saved.value.save_as(saved.value.suggested_filename)
+    monkeypatch.chdir(tmp_path)
+    saved.value.save_as(tmp_path / saved.value.suggested_filename)
     exec(tab.inner_text("#try-script").partition("print(")[0], names := {})
     assert f"{names['found'].std:#.4g}" == tab.inner_text("#try-std")
 

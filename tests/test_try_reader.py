@@ -181,6 +181,11 @@ def test_a_missing_cell_is_a_gap(mark):
         np.testing.assert_array_equal(column(ask(text), "y"), expected)
 
 
+def test_a_cell_taken_as_a_gap_is_like_an_empty_one():
+    faulty, empty = (with_line(CSV, 10, line) for line in ("2,low", "2,"))
+    assert ask(faulty, gaps="yes")["file"] == ask(empty)["file"]
+
+
 def test_one_row_is_a_series():
     assert column(ask(rows("{y}").replace("\n", ", ")[:-2]), "y").tolist() == Y.tolist()
 

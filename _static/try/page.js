@@ -158,11 +158,12 @@ document.addEventListener("DOMContentLoaded", () => {
       status("");
       showReply(reply);
       if (!reply.result) return;
-      const news = `The noise is ${reply.result.std}. ${reply.result.doubt} `;
+      const noise = `The noise is ${reply.result.std}${reply.result.relative ? " times the error bars" : ""}.`;
+      const news = `${noise} ${reply.result.doubt} `;
       say("interval", (await stage("scipy", news, "Finding the interval…", "interval", [])).join(" to "));
       const png = await stage("matplotlib", news, "Drawing…", "picture", [root.clientWidth < 520]);
       const cautions = Object.keys(reply.result.cautions).join(", ") || "none";
-      const alt = `Five panels of evidence, described below. The noise is ${reply.result.std}; cautions: ${cautions}.`;
+      const alt = `Five panels of evidence, described below. ${noise} Cautions: ${cautions}.`;
       part("picture").replaceChildren(element("img", "", { src: `data:image/png;base64,${png}`, alt }));
       part("figure").hidden = false;
       status(`${news}Done.`);

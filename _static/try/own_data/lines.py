@@ -9,12 +9,12 @@ from own_data.cells import CLOCK, is_value, tidy
 from own_data.problems import Ambiguous, Unreadable, quoted
 
 SEPARATORS = {
-    "tab": "tabs",
-    "semicolon": "semicolons",
-    "bar": "vertical bars",
-    "comma": "commas",
-    "space": "spaces",
-    "none": "nothing: there is one column",
+    "tab": "separated by tabs",
+    "semicolon": "separated by semicolons",
+    "bar": "separated by vertical bars",
+    "comma": "separated by commas",
+    "space": "separated by spaces",
+    "none": "in one column",
 }
 MARKS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ","}
 BYTE_ORDER_MARKS = {

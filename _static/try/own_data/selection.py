@@ -79,8 +79,8 @@ def select(table: Table, columns: list[Column], settings: dict[str, str]) -> Sel
             message = f"Line {lines[0]} {wrong[min(wrong)]}.{more}"
             raise Unreadable(f"{message} Correct it, or leave it out.", passable=True)
         notes.append(f"Taken as gaps, as you asked: {listed(lines)}.")
-    for role, cells in values.items():
-        values[role] = [None if i in wrong else cell for i, cell in enumerate(cells)]
+    for role in values.keys() - {"x"}:  # a gap keeps its place, as an empty cell does
+        values[role] = [None if i in wrong else v for i, v in enumerate(values[role])]
     rows = zip(table.rows, *values.values(), strict=True)
     if gaps := [row.line for row, *cells in rows if None in cells]:
         notes.append(f"The estimate steps over the gaps on {listed(gaps)}.")

@@ -70,7 +70,7 @@ def read(data: bytes, separator: str = "", first_line: int = 0) -> Table:
 
     used = {row.line for row in header + body}
     left = [line.number for line in every if line.number not in used]
-    notes = [f"{encoding} text, separated by {lines.SEPARATORS[separator]}."]
+    notes = [f"{encoding} text, {lines.SEPARATORS[separator]}."]
     notes += [f"Names from {listed([row.line for row in header])}."] if header else []
     notes += (
         [f"Left out as titles, comments or blanks: {listed(left)}."] if left else []
