@@ -111,13 +111,13 @@ def test_reads_dates(pattern):
 
 
 MONTHLY = rows("01/{x:02}/2024;{y}", np.arange(1, 13), Y[:12])
-THOUSANDS = rows("{x};{y:,}", y=1000 + np.arange(40) ** 2)
+SQUARES = 1000 + np.arange(40) ** 2
 
 
 @pytest.mark.parametrize(
     ("text", "cell", "role", "kind", "second"),
     [
-        (THOUSANDS.replace(".", ""), "1,000", "y", float, [1001, 1.001]),
+        (rows("{x};{y:,}", np.arange(40), SQUARES), "1,000", "y", float, [1001, 1.001]),
         (MONTHLY, "01/02/2024", "x", "M8[D]", ["2024-02-01", "2024-01-02"]),
         (rows("{x:%Y%m%d},{y}", DAYS), "20240101", "x", str, [20240102, "2024-01-02"]),
         (
@@ -139,7 +139,7 @@ def test_asks_what_is_ambiguous_and_obeys(text, cell, role, kind, second):
 
 
 def test_a_neighbouring_column_settles_the_decimal_mark():
-    assert column(ask(THOUSANDS), "y")[1] == 1001
+    assert column(ask(rows("{x};{y:,}", X, SQUARES)), "y")[1] == 1001
 
 
 @pytest.mark.parametrize("number", [2, 3, 20, 41])

@@ -66,7 +66,7 @@ def select(table: Table, columns: list[Column], settings: dict[str, str]) -> Sel
     values, types, notes = {}, {}, []
     for role, column in chosen.items():
         way = way_of(column, columns, table, _answer(column, settings, role))
-        wrong |= faults(column, way, table, role)
+        wrong = faults(column, way, table, role) | wrong
         values[role] = column.readings[way]
         types[role] = _type(WAYS[way].kind, values[role], role)
         plain = all(other == values[role] for other in column.readings.values())
