@@ -46,6 +46,7 @@ sphinx:
     _ext.quiet_kernels: .
     _ext.repository_buttons: .
     _ext.search: .
+    _ext.try_page: .
     _ext.web_layout: .
     _ext.web_tables: .
   recursive_update: true
