@@ -5,11 +5,13 @@ import re
 import shutil
 import subprocess
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 import yaml
 from sphinx_external_toc.parsing import parse_toc_yaml
 
+from tools import lite
 from tools.execute import files, fingerprint, run_chapters
 
 ROOT = Path(__file__).parent.parent
@@ -44,7 +46,7 @@ def is_current(product: Path) -> bool:
     return product.exists() and product.stat().st_mtime >= newest
 
 
-def prepare() -> Path:
+def prepare(extensions: Sequence[str] = ()) -> Path:
     """Run the chapters, and write a configuration that takes their outputs.
 
     _config.yml itself runs every chapter, which is right for plain Jupyter Book.
@@ -55,15 +57,16 @@ def prepare() -> Path:
     cache = run_chapters(ROOT, chapters, config["execute"]["timeout"])
     config["execute"].update(execute_notebooks="cache", cache=str(cache))
     local = config["sphinx"]["local_extensions"]
+    local.update(dict.fromkeys(extensions, "."))
     local.update({name: str(ROOT / folder) for name, folder in local.items()})
     path = BUILD / "config.yml"
     path.write_text(yaml.safe_dump(config, sort_keys=False), encoding="utf-8")
     return path
 
 
-def run_sphinx(builder: str, *options: str) -> None:
+def run_sphinx(builder: str, *options: str, extensions: Sequence[str] = ()) -> None:
     """Run Jupyter Book. No page or figure survives from an earlier build."""
-    config = prepare()
+    config = prepare(extensions)
     for stale in (builder, ".doctrees", "jupyter_execute"):
         shutil.rmtree(BUILD / stale, ignore_errors=True)
     log = BUILD / f"{builder}.log"
@@ -107,7 +110,8 @@ def student_copies() -> None:
 
 def html(*options: str) -> None:
     student_copies()
-    run_sphinx("html", *options)
+    run_sphinx("html", *options, extensions=["_ext.lite"])
+    lite.add(ROOT, SITE)
     (SITE / ".complete").touch()
     link_pdf()
 
