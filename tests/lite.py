@@ -57,7 +57,9 @@ def run_all(page, seconds=START):
 
 
 def stderr(output):
-    return ["".join(output["text"])] if output.get("name") == "stderr" else []
+    """List the lines written to stderr, apart from the progress bars of slow cells."""
+    text = "".join(output["text"]) if output.get("name") == "stderr" else ""
+    return [line for line in text.splitlines() if line.strip() and "%|" not in line]
 
 
 def load(page, name):

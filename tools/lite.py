@@ -37,6 +37,13 @@ SITE_PACKAGES = "/lib/python3.12/site-packages"  # Pyodide's
 # The kernel resolves a wheel's address against its own script, which is in
 # lite/extensions/@jupyterlite/pyodide-kernel-extension/static.
 KERNEL_TO_SITE = "../../../../.."
+DOWNLOAD = {"command": "docmanager:download", "rank": 4}  # the File menu lacks it
+SETTINGS = {
+    "@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 5},
+    "@jupyterlab/mainmenu-extension:plugin": {
+        "menus": [{"id": "jp-mainmenu-file", "items": [DOWNLOAD]}]
+    },
+}
 KERNEL = {"name": "python", "display_name": "Python (Pyodide)", "language": "python"}
 NOTE = """\
 > **To run this in your browser**, choose *Run ▸ Run All Cells*. Python is slow to \
@@ -114,9 +121,7 @@ def configure(app: Path, pyodide: str) -> None:
     config = whole["jupyter-config-data"]
     config["appUrl"] = "./tree"
     config["exposeAppInBrowser"] = True  # for tests/lite.py
-    config["settingsOverrides"] = {
-        "@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 5}
-    }
+    config["settingsOverrides"] = SETTINGS
     plugins = config.setdefault("litePluginSettings", {})
     plugins.setdefault(f"{EXTENSIONS[0]}:kernel", {}).update(
         pyodideUrl=f"{pyodide}/pyodide.js",
