@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+from itertools import takewhile
 from pathlib import Path
 
 import nbformat
@@ -64,7 +65,9 @@ def test_every_exercise_has_a_folded_executed_solution(path):
         # JupyterLab folds the cells after a heading, not the rest of its own cell.
         assert every[i].source == "#### Solution"
         assert every[i].metadata.get("jp-MarkdownHeadingCollapsed")
-        assert every[i + 2].cell_type == "code" and "assert " in every[i + 2].source
+        # The answer is asserted in its code, or in a removed cell straight after it.
+        code = takewhile(lambda cell: cell.cell_type == "code", every[i + 2 :])
+        assert any("assert " in cell.source for cell in code)
 
 
 def test_dividing_by_n_fails_the_notebooks(tmp_path):
