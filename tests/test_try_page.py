@@ -19,13 +19,13 @@ SLOW = {"timeout": 120_000}
 
 
 def book(folder, pyodide=""):
-    """Write a book of this page alone, less its links to the chapters."""
+    """Write the sample book with this page, less its links to the chapters."""
     sample_book.write(folder)
     text = (ROOT / "chapters/try.md").read_text(encoding="utf-8")
     text = re.sub(r"\[([^]]+)\]\(.+?\)", r"\1", text)
     (folder / "chapters/try.md").write_text(text, encoding="utf-8")
-    toc = "format: jb-book\nroot: chapters/start\nchapters: [file: chapters/try]"
-    (folder / "_toc.yml").write_text(toc)
+    with (folder / "_toc.yml").open("a") as toc:
+        toc.write("  - caption: Try\n    chapters: [file: chapters/try]\n")
     config = (folder / "_config.yml").read_text(encoding="utf-8")
     config = config.replace("pyodide: ''", f"pyodide: '{pyodide}'")
     (folder / "_config.yml").write_text(config, encoding="utf-8")
