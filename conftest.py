@@ -7,10 +7,24 @@ import pytest
 
 import optk
 
+# These start browsers, kernels or builds. One begun last would leave a worker idle.
+LONG = tuple(
+    f"tests/test_{name}"
+    for name in ("site", "course", "lab", "wheel", "try_page", "layout", "download")
+)
+
 
 @pytest.fixture(autouse=True)
 def doctest_names(doctest_namespace):
     doctest_namespace.update(np=np, optk=optk)
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """Run the long files first, then the notebooks, and end on the short files."""
+    items.sort(
+        key=lambda item: (not item.nodeid.startswith(LONG), item.path.suffix == ".py")
+    )
 
 
 def pytest_collection_finish():

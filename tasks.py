@@ -9,6 +9,7 @@ from __future__ import annotations
 import argparse
 import sys
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from tools.environment import ROOT, add, install, run
@@ -46,8 +47,12 @@ def test(arguments: list[str]) -> None:
     """Run lint, type checks, unit tests and every notebook (arguments go to pytest)."""
     run("ruff", "check", ".")
     run("ruff", "format", "--check", ".")
-    run("mypy")
-    run("pytest", "-n", "2", "--dist", "loadscope", *arguments)
+    # Hand out whole files, in the order that conftest.py gives them.
+    workers = "-n", "2", "--dist", "loadscope", "--no-loadscope-reorder"
+    with ThreadPoolExecutor() as pool:
+        types = pool.submit(run, "mypy", "--no-error-summary")
+        run("pytest", *workers, *arguments)
+        types.result()
 
 
 def lab(arguments: list[str]) -> None:

@@ -8,7 +8,7 @@ import threading
 
 import pytest
 from hypothesis import settings
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Error, sync_playwright
 
 from _ext.addresses import PYODIDE
 from tests import runtime
@@ -17,6 +17,16 @@ settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=
 settings.load_profile("seeded")
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+SCREEN = {"width": 1280, "height": 900}
+
+
+class QuietHandler(http.server.SimpleHTTPRequestHandler):
+    def log_message(self, *arguments):
+        """Keep no log: the tests watch the browser's requests."""
+
+    def handle(self):
+        with contextlib.suppress(ConnectionError):  # a tab was closed while it loaded
+            super().handle()
 
 
 @pytest.fixture(scope="module")
@@ -24,9 +34,7 @@ def serve():
     """Give a function that serves a folder on loopback, and returns its address."""
 
     def start(folder):
-        handler = functools.partial(
-            http.server.SimpleHTTPRequestHandler, directory=folder
-        )
+        handler = functools.partial(QuietHandler, directory=folder)
         server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler)
         threading.Thread(target=servers.enter_context(server).serve_forever).start()
         servers.callback(server.shutdown)
@@ -38,6 +46,7 @@ def serve():
 
 @pytest.fixture(scope="module")
 def browser():
+    """One for each module, since no other event loop can run beside Playwright's."""
     found = os.environ.get("OPTK_BROWSER") or next(
         filter(None, map(shutil.which, BROWSERS)), None
     )
@@ -48,8 +57,16 @@ def browser():
         yield playwright.chromium.launch(executable_path=found)
 
 
+@pytest.fixture(scope="module")
+def window(browser):
+    """A window, held open by a blank tab: it costs three times as much as a tab."""
+    with browser.new_context(viewport=SCREEN, has_touch=True) as context:
+        context.new_page()
+        yield context
+
+
 @pytest.fixture
-def page(browser):
+def page(window):
     """A tab that fails its test on any outside request, which it also blocks."""
     faults = []
 
@@ -57,14 +74,17 @@ def page(browser):
         faults.append(f"outside request: {route.request.url}")
         route.abort()
 
-    context = browser.new_context(
-        viewport={"width": 1280, "height": 900}, has_touch=True
-    )
-    context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), refuse)
-    tab = context.new_page()
+    window.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), refuse)
+    tab = window.new_page()
     tab.faults = faults
     yield tab
-    context.close()
+    with contextlib.suppress(Error):  # a blank or half-loaded page has no storage
+        tab.evaluate("localStorage.clear()")
+    for opened in window.pages[1:]:
+        opened.close()
+    window.unroute_all(behavior="ignoreErrors")
+    window.set_offline(False)
+    window.clear_cookies()
     assert not faults
 
 

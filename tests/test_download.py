@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import venv
 import zipfile
 from pathlib import Path
 
@@ -142,13 +143,13 @@ class Machine:
     """A Python environment that has no optk, and no registry to ask for it."""
 
     def __init__(self, folder, requirements=None):
-        subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+        venv.create(folder, symlinks=os.name != "nt", with_pip=bool(requirements))
         paths = sysconfig.get_paths("venv", {"base": folder, "platbase": folder})
         self.packages = Path(paths["purelib"])
         self.python = shutil.which("python", path=paths["scripts"])
         if requirements:
             self.pip("install", "--no-compile", "-r", requirements)
-        else:  # borrow ours; an editable install is not passed on like this
+        else:  # borrow ours, pip too; an editable install is not passed on like this
             (self.packages / "ours.pth").write_text(sysconfig.get_path("purelib"))
         self.kernels, self.links = folder / "kernels", folder / "links"
         (self.kernels / "python3").mkdir(parents=True)
@@ -161,8 +162,9 @@ class Machine:
         (self.kernels / "python3" / "kernel.json").write_text(json.dumps(kernel))
 
     def pip(self, *arguments):
-        command = [self.python, "-I", "-m", "pip", *arguments]
-        return subprocess.check_output(command, text=True)
+        command = [self.python, "-P", "-m", "pip", *arguments]
+        environment = os.environ | {"PYTHONPATH": ""}
+        return subprocess.check_output(command, env=environment, text=True)
 
     def installed(self):
         return set(self.pip("list", "--format=freeze", "--exclude=optk").split())

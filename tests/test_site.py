@@ -19,6 +19,8 @@ from tools import build
 SOURCES = sorted((build.ROOT / "chapters").glob("*.*[bd]"))
 PAGES = [path.stem for path in SOURCES]
 CHAPTER = "chapters/04-optimal-k.html"
+PHONE = {"width": 375, "height": 700}
+COLOUR_RULES = ["color-contrast", "link-in-text-block"]  # axe's, at level AA
 # The notebooks of the first release, from the listing of its chapters folder.
 PUBLISHED = """
     00-start 01-noise-without-a-fit 02-exact-error 03-two-classics 04-optimal-k
@@ -95,20 +97,6 @@ def code(cells):
     ]
 
 
-@pytest.mark.parametrize("name", PAGES)
-def test_page_loads_little_at_first_and_keeps_its_mathml(page, address, site, name):
-    """Count every byte, uncompressed, until the page is quiet and is typeset."""
-    urls = set()
-    page.on("request", lambda request: urls.add(request.url))
-    visit(page, f"{address}chapters/{name}.html")
-    page.wait_for_load_state("networkidle")
-    paths = {urlsplit(url).path for url in urls if url.startswith("http")}
-    sizes = {path: (site.parent / path[1:]).stat().st_size for path in paths}
-    assert sum(sizes.values()) < 2_500_000, sizes
-    formulas = page.locator("article .math").count()
-    assert page.locator("article mjx-assistive-mml math").count() == formulas
-
-
 @pytest.mark.parametrize("old", PUBLISHED.split())
 def test_a_published_address_still_leads_to_its_chapter(page, site, old):
     (new,) = [name for name in PAGES if name[3:] == old[3:]]
@@ -142,10 +130,32 @@ def test_without_tex_the_pdf_command_says_what_to_install(monkeypatch):
 
 
 @pytest.mark.parametrize("source", SOURCES, ids=PAGES)
-def test_page_works_on_a_phone(page, address, source):
-    page.set_viewport_size({"width": 375, "height": 700})
+def test_page_loads_little_and_works_on_a_phone(page, address, site, source):
+    """One visit serves every check, since typesetting a page takes seconds."""
+    urls, desktop = set(), page.viewport_size
+    page.on("request", lambda request: urls.add(request.url))
+    page.set_viewport_size(PHONE)
     visit(page, f"{address}chapters/{source.stem}.html")
+    resize(page, desktop)  # which brings more of the lazy pictures into range
+    page.wait_for_load_state("networkidle")
+    paths = {urlsplit(url).path for url in urls if url.startswith("http")}
+    sizes = {path: (site.parent / path[1:]).stat().st_size for path in paths}
+    assert sum(sizes.values()) < 2_500_000, sizes  # every byte, uncompressed
+    formulas = page.locator("article .math").count()
+    assert page.locator("article mjx-assistive-mml math").count() == formulas
 
+    resize(page, PHONE)
+    check_the_explorers(page, source)
+    check_the_unfolded_page(page)
+
+
+def resize(page, size):
+    page.set_viewport_size(size)
+    for _ in range(2):  # one frame to lay the page out, and one for its observers
+        page.evaluate("new Promise(requestAnimationFrame)")
+
+
+def check_the_explorers(page, source):
     explorers = page.locator(".optk-explorer").all()
     assert len(explorers) == source.read_text(encoding="utf-8").count("@explorer(")
     for explorer in explorers:
@@ -166,6 +176,8 @@ def test_page_works_on_a_phone(page, address, source):
                 before,
             )
 
+
+def check_the_unfolded_page(page):
     page.evaluate(
         "document.querySelectorAll('article details').forEach(d => d.open = true)"
     )
@@ -177,20 +189,22 @@ def test_page_works_on_a_phone(page, address, source):
     assert page.locator("mjx-merror, mjx-mtext[style*='red']").count() == 0
     assert "$" not in "".join(page.locator("article p").all_inner_texts())
 
-    for theme in "light", "dark":
+    # A theme changes only colours, so the other rules are run once.
+    for theme, only in ("light", None), ("dark", COLOUR_RULES):
         page.evaluate("theme => document.documentElement.dataset.theme = theme", theme)
         page.evaluate(
             "Promise.allSettled(document.getAnimations().map(a => a.finished))"
         )
         # Code cells repeat the same few colours; the test below checks those once.
-        assert not serious_findings(page, exclude=".highlight")
+        assert not serious_findings(page, exclude=".highlight", only=only)
 
 
-def serious_findings(page, exclude="#nothing"):
+def serious_findings(page, exclude="#nothing", only=None):
     context = {"include": ["article.bd-article"], "exclude": [exclude]}
     # Preloading resolves the theme's CSS imports against the wrong folder.
     names = {"label-content-name-mismatch": {"enabled": True}}
-    options = {"preload": False, "resultTypes": ["violations"], "rules": names}
+    options = {"preload": False, "resultTypes": ["violations"]}
+    options |= {"runOnly": only} if only else {"rules": names}
     found = Axe().run(page, context=context, options=options).response["violations"]
     return [
         (one["id"], one["nodes"][0]["html"][:200], one["nodes"][0]["failureSummary"])
@@ -202,7 +216,7 @@ def serious_findings(page, exclude="#nothing"):
 @pytest.mark.parametrize("scheme", ["light", "dark"])
 def test_code_and_maths_are_legible(page, address, scheme):
     page.emulate_media(color_scheme=scheme)
-    page.set_viewport_size({"width": 375, "height": 700})
+    page.set_viewport_size(PHONE)
     visit(page, address + "chapters/01-noise-without-a-fit.html")
     assert not serious_findings(page)
     colour = page.locator("mjx-container").first.evaluate(
@@ -230,7 +244,7 @@ def test_a_solution_unfolds(page, address):
 
 
 def test_the_phone_menu_opens(page, address):
-    page.set_viewport_size({"width": 375, "height": 700})
+    page.set_viewport_size(PHONE)
     visit(page, address + CHAPTER)
     page.locator("button.primary-toggle:visible").tap()
     expect(page.locator("nav a[href^='02-exact-error']").first).to_be_in_viewport()
