@@ -10,7 +10,7 @@ import optk
 # These start browsers, kernels or builds. One begun last would leave a worker idle.
 LONG = tuple(
     f"tests/test_{name}"
-    for name in ("site", "course", "lab", "wheel", "try_page", "layout", "download")
+    for name in ("site", "course", "lite", "lab", "wheel", "try_page", "download")
 )
 
 

@@ -15,8 +15,12 @@ MISSING = "no browser: put chromium on PATH, or set OPTK_BROWSER to its location
 
 
 class QuietHandler(http.server.SimpleHTTPRequestHandler):
-    def log_request(self, code="-", size="-"):
-        """Leave only the errors in the log."""
+    def log_message(self, *arguments):
+        """Keep no log: the tests watch the browser's requests."""
+
+    def handle(self):
+        with contextlib.suppress(ConnectionError):  # a tab was closed while it loaded
+            super().handle()
 
 
 @contextlib.contextmanager
@@ -36,16 +40,17 @@ def find():
     return os.environ.get("OPTK_BROWSER") or on_path
 
 
-def tab(browser):
+def window(browser):
+    return browser.new_context(viewport={"width": 1280, "height": 900}, has_touch=True)
+
+
+def tab(context):
     """Open a tab that blocks any outside request, and lists it in `faults`."""
 
     def refuse(route):
         page.faults.append(f"outside request: {route.request.url}")
         route.abort()
 
-    context = browser.new_context(
-        viewport={"width": 1280, "height": 900}, has_touch=True
-    )
     context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), refuse)
     page = context.new_page()
     page.faults = []

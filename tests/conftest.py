@@ -1,109 +1,68 @@
 import contextlib
-import functools
-import http.server
 import os
-import re
-import shutil
-import threading
+from urllib.parse import urlsplit
 
 import pytest
 from hypothesis import settings
-from playwright.sync_api import Error, sync_playwright
+from playwright.sync_api import sync_playwright
 
 from _ext.addresses import PYODIDE
-from tests import runtime
+from tests import browsers, runtime
 
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None)
 settings.load_profile("seeded")
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
-SCREEN = {"width": 1280, "height": 900}
 
-
-class QuietHandler(http.server.SimpleHTTPRequestHandler):
-    def log_message(self, *arguments):
-        """Keep no log: the tests watch the browser's requests."""
-
-    def handle(self):
-        with contextlib.suppress(ConnectionError):  # a tab was closed while it loaded
-            super().handle()
+def stop(reason):
+    (pytest.fail if os.environ.get("OPTK_REQUIRE_BROWSER") else pytest.skip)(reason)
 
 
 @pytest.fixture(scope="module")
 def serve():
     """Give a function that serves a folder on loopback, and returns its address."""
-
-    def start(folder):
-        handler = functools.partial(QuietHandler, directory=folder)
-        server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler)
-        threading.Thread(target=servers.enter_context(server).serve_forever).start()
-        servers.callback(server.shutdown)
-        return f"http://127.0.0.1:{server.server_port}"
-
     with contextlib.ExitStack() as servers:
-        yield start
+        yield lambda folder: servers.enter_context(browsers.serving(folder))
 
 
 @pytest.fixture(scope="module")
 def browser():
     """One for each module, since no other event loop can run beside Playwright's."""
-    found = os.environ.get("OPTK_BROWSER") or next(
-        filter(None, map(shutil.which, BROWSERS)), None
-    )
-    if not found:
-        stop = pytest.fail if os.environ.get("OPTK_REQUIRE_BROWSER") else pytest.skip
-        stop("no browser: put chromium on PATH, or set OPTK_BROWSER to its location")
+    program = browsers.find() or stop(browsers.MISSING)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found)
+        yield playwright.chromium.launch(executable_path=program)
 
 
 @pytest.fixture(scope="module")
 def window(browser):
     """A window, held open by a blank tab: it costs three times as much as a tab."""
-    with browser.new_context(viewport=SCREEN, has_touch=True) as context:
+    with browsers.window(browser) as context:
         context.new_page()
         yield context
 
 
 @pytest.fixture
 def page(window):
-    """A tab that fails its test on any outside request, which it also blocks."""
-    faults = []
-
-    def refuse(route):
-        faults.append(f"outside request: {route.request.url}")
-        route.abort()
-
-    window.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), refuse)
-    tab = window.new_page()
-    tab.faults = faults
+    """A tab that fails its test on any outside request, and leaves nothing stored."""
+    tab, visited = browsers.tab(window), []
+    tab.on("framenavigated", lambda frame: visited.append(urlsplit(frame.url)))
     yield tab
-    with contextlib.suppress(Error):  # a blank or half-loaded page has no storage
-        tab.evaluate("localStorage.clear()")
-    for opened in window.pages[1:]:
-        opened.close()
+    blank, *opened = window.pages
+    for each in opened:
+        each.close()
+    session = window.new_cdp_session(blank)
+    for origin in {f"{url.scheme}://{url.netloc}" for url in visited}:
+        everything = {"origin": origin, "storageTypes": "all"}
+        session.send("Storage.clearDataForOrigin", everything)
+    session.detach()
     window.unroute_all(behavior="ignoreErrors")
     window.set_offline(False)
-    window.clear_cookies()
-    assert not faults
+    assert not tab.faults
 
 
 @pytest.fixture
 def python_page(page):
     """The same tab, whose requests for Pyodide are answered from this machine."""
     if not runtime.is_there():
-        stop = pytest.fail if os.environ.get("OPTK_REQUIRE_BROWSER") else pytest.skip
         stop(runtime.MISSING)
-
-    def answer(route):
-        path = runtime.FOLDER / route.request.url.rpartition("/")[2]
-        page.fetched.append(path.name)
-        if path.is_file():
-            route.fulfill(path=path, headers={"Access-Control-Allow-Origin": "*"})
-        else:
-            page.faults.append(f"not among Pyodide's files here: {path.name}")
-            route.abort()
-
-    page.fetched = []
-    page.context.route(f"{PYODIDE}/*", answer)
+    browsers.answer_for_pyodide(page, PYODIDE)
     return page

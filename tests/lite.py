@@ -83,7 +83,7 @@ def run_each(browser, site, names, seconds):
             if page:
                 load(page, name)
             else:
-                page = browsers.tab(browser)
+                page = browsers.tab(browsers.window(browser))
                 browsers.answer_for_pyodide(page, addresses.read(build.ROOT).pyodide)
                 page.goto(f"{site}/{lite.FOLDER}/notebooks/index.html?path={name}")
                 wait_for_notebook(page)
