@@ -3,7 +3,12 @@
 import re
 import warnings
 
+import pytest
+
 import optk
+
+#: For a test of the number alone, on data that the checks may doubt.
+may_warn = pytest.mark.filterwarnings("ignore::optk.AssumptionWarning")
 
 
 def heard(call):

@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 
 import optk
+from tests.advice import may_warn
 
 X = np.arange(1, 201) / 200
 NOISE = np.random.default_rng(1).normal(size=(30, 200))
 
 
 @pytest.mark.parametrize("x", [None, X**2, X.round(2)])
+@may_warn
 def test_reports_the_sequence_that_it_used(x):
     y = 5 * np.sin(9 * X) + NOISE[:4] * [[0.01], [0.1], [1], [5]]
     together = optk.estimate(y, x, r="auto")

@@ -13,6 +13,7 @@ import optk
 from optk._differences import pooling as _pooling
 from optk._differences import windows as _differences
 from tests import dense
+from tests.advice import may_warn
 
 pairs = st.integers(1, 6).flatmap(
     lambda r: st.tuples(st.just(r), st.integers(0, r - 1))
@@ -45,6 +46,7 @@ def test_sums_equal_the_dense_matrix_across_blocks(pair, lag, even, block, rng):
 
 
 @given(rngs)
+@may_warn
 def test_is_gassers_estimator_at_2_1(rng):
     x, y = np.sort(rng.random(30)), rng.normal(size=30)
     a = (x[2:] - x[1:-1]) / (x[2:] - x[:-2])
@@ -54,6 +56,7 @@ def test_is_gassers_estimator_at_2_1(rng):
 
 
 @given(pairs, st.sampled_from(sorted(DESIGNS)), rngs)
+@may_warn
 def test_is_blind_to_polynomials_and_row_order(pair, design, rng):
     (r, k), x, y = pair, DESIGNS[design](rng), rng.normal(size=50)
     plain = optk.estimate(y, x, r=r, k=k)
@@ -161,6 +164,7 @@ def test_each_series_may_have_its_own_x(options):
     np.testing.assert_equal(found.variance, [each[0], np.nan, each[2]])
 
 
+@may_warn
 def test_a_column_is_one_series():
     data = optk.datasets.thurber()
     y, x, flat = data.y[:, None], data.x[:, None], optk.estimate(data.y, data.x)

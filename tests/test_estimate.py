@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 import optk
 from optk._differences import windows as _differences
+from tests.advice import may_warn
 
 pairs = st.integers(1, 8).flatmap(
     lambda r: st.tuples(st.just(r), st.integers(0, r - 1))
@@ -31,6 +32,7 @@ def test_equals_equation_3_written_out(pair, lag, seed):
 
 
 @given(pairs, seeds, st.floats(-1e9, 1e9), st.floats(1e-6, 1e6))
+@may_warn
 def test_ignores_level_and_polynomials_and_follows_scale(pair, seed, level, scale):
     (r, k), y = pair, noise(seed)
     trend = np.polyval(100 * noise(seed, k + 1), np.linspace(-1, 1, 60))
@@ -87,7 +89,7 @@ def test_prints_readably():
     assert len(repr(optk.estimate(noise(1, 1000, 20), r="auto"))) < 400
 
 
-@pytest.mark.filterwarnings("ignore:.*rounding")
+@pytest.mark.filterwarnings("ignore:(?s).*rounding")
 @pytest.mark.parametrize("dtype", ["uint8", "int16", "float32", "bool"])
 def test_narrow_types_are_widened(dtype):
     y = np.random.default_rng(4).integers(0, 255, 50).astype(dtype)

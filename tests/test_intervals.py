@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import optk
+from tests.advice import may_warn
 
 DRAWS = {
     "normal": lambda rng, size: rng.normal(size=size),
@@ -29,6 +30,7 @@ def coverage(errors, n, design, level=0.95, **options):
 
 @pytest.mark.parametrize("design", ["even", "uneven", "gaps", "ties"])
 @pytest.mark.parametrize("n", [25, 100, 500])
+@may_warn
 def test_normal_errors(design, n):
     assert 0.935 <= coverage("normal", n, design) <= 0.965
 

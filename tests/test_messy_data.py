@@ -8,6 +8,7 @@ import pytest
 
 import optk
 from tests import dense
+from tests.advice import may_warn
 
 RNG = np.random.default_rng(1)
 Y, X = RNG.normal(size=80), np.sort(RNG.random(80))
@@ -38,6 +39,7 @@ def test_every_kind_of_missing_value_is_a_gap(options):
 
 
 @pytest.mark.parametrize("options", OPTIONS)
+@may_warn
 def test_each_series_has_its_own_gaps(options):
     y = np.array([Y, HOLED, HOLED[::-1], 2 * HOLED])
     each = [optk.estimate(row, nan_policy="omit", **options).variance for row in y]
@@ -78,6 +80,7 @@ def test_a_mask_does_not_excuse_a_nan_beside_it():
         optk.estimate(np.ma.array(HOLED, mask=np.arange(80) == 0))
 
 
+@may_warn
 def test_a_missing_replicate_or_position_only_loses_its_row():
     x = np.repeat(np.arange(20), 4)
     found = optk.estimate(HOLED, x, nan_policy="omit")
@@ -93,7 +96,8 @@ def test_the_median_resists_jumps_and_outliers():
     y = np.random.default_rng(2).normal(size=2000) + 50 * (np.arange(2000) // 500)
     y[::250] = 1000
     assert optk.estimate(y, method="median").std == pytest.approx(1, abs=0.08)
-    assert optk.estimate(y).std > 50
+    with pytest.warns(optk.AssumptionWarning, match="outliers"):
+        assert optk.estimate(y).std > 50
 
 
 @pytest.mark.parametrize("method", ["mean", "median"])

@@ -10,6 +10,7 @@ from skimage.restoration import estimate_sigma
 
 import optk
 from optk.datasets import chwirut1, co2, gauss1, nile, thurber
+from tests.advice import may_warn
 
 
 @pytest.mark.parametrize(
@@ -33,6 +34,7 @@ from optk.datasets import chwirut1, co2, gauss1, nile, thurber
         (co2, {"r": 2, "nan_policy": "omit"}, "std", 0.27321254938117445, 1e-12),
     ],
 )
+@may_warn
 def test_even_spacing(data, options, field, value, tolerance):
     found = getattr(optk.estimate(data().y, **options), field)
     assert found == pytest.approx(value, rel=tolerance)
@@ -46,6 +48,7 @@ def test_even_spacing(data, options, field, value, tolerance):
         (chwirut1, {"r": 2, "ties": "keep"}, 2.246977673999639),  # sm.sigma
     ],
 )
+@may_warn
 def test_uneven_spacing(data, options, std):
     found = optk.estimate(data().y, data().x, **options)
     assert found.std == pytest.approx(std, rel=1e-12)

@@ -5,6 +5,7 @@ import pytest
 
 import optk
 from tests import dense
+from tests.advice import may_warn
 
 RNG = np.random.default_rng(1)
 X, BARS = np.sort(RNG.random(90)), RNG.uniform(0.5, 4, 90)
@@ -30,6 +31,7 @@ def test_one_bar_for_all_only_rescales(x, options):
 
 
 @pytest.mark.parametrize("x", [X, X.round(1)], ids=["uneven", "ties"])
+@may_warn
 def test_the_interval_covers_the_true_factor(x):
     y = 1.5 * BARS * np.random.default_rng(2).normal(size=(1000, 90))
     found = optk.estimate(y, x, sigma=BARS)

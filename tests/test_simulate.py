@@ -8,6 +8,7 @@ from distributed import Client, LocalCluster
 from scipy import stats
 
 import optk
+from tests.advice import may_warn
 
 G = 5 * np.sin(np.pi * np.arange(1, 26) / 25)
 FIELDS = ("bias", "variance", "mse", "relative_mse")
@@ -41,6 +42,7 @@ def test_agrees_with_the_exact_risk(errors, skewness, kurtosis):
         assert abs(gap) < 4 * getattr(found.standard_error, field)
 
 
+@may_warn
 def test_equals_estimating_on_each_data_set():
     drawn = []
 
