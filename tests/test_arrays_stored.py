@@ -14,6 +14,7 @@ from optk._differences.windows import Windows
 from optk._reading import layout as reading
 from optk._reading import streaming
 from optk._reading.options import Options
+from tests.advice import may_warn
 
 da, xr, h5py, zarr, netCDF4, distributed = map(
     pytest.importorskip,
@@ -93,6 +94,7 @@ def test_is_not_held_in_memory(kind, tmp_path):
 
 @settings(max_examples=15)
 @given(st.data(), st.integers(0, 2), st.integers(1, 4), st.integers(1, 3))
+@may_warn
 def test_any_chunks_on_any_axis(data, axis, r, lag):
     y = np.moveaxis(HIDDEN[:2, :180].reshape(2, 3, 60), -1, axis)
     chunks = [data.draw(st.integers(1 + n // 30, n)) for n in y.shape]

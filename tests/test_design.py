@@ -68,6 +68,7 @@ def test_is_blind_to_polynomials_and_row_order(pair, design, rng):
 
 
 @given(pairs, rngs)
+@may_warn
 def test_an_even_grid_gives_the_papers_estimator(pair, rng):
     (r, k), y = pair, rng.normal(size=40)
     plain = optk.estimate(y, r=r, k=k).variance

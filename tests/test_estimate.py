@@ -18,6 +18,7 @@ def noise(seed, *shape):
 
 
 @given(pairs, st.integers(1, 4), seeds)
+@may_warn
 def test_equals_equation_3_written_out(pair, lag, seed):
     (r, k), y = pair, noise(seed)
     d = optk.sequence(r, k)
