@@ -242,3 +242,8 @@ def test_the_recommended_call_seldom_warns_on_clean_data(design):
     x = {"even": t, "random": rng.random(40), "replicates": t.round(1)}[design]
     y = np.sin(3 * x) + rng.normal(size=(300, 40))
     assert len(heard(lambda: [optk.estimate(row, x, **BEST) for row in y])[1]) <= 3
+
+
+def test_many_clean_series_with_replicates_do_not_warn():
+    y = np.random.default_rng(7).normal(size=(2000, 25))
+    assert not heard(lambda: optk.estimate(y, np.arange(25) // 5))[1]

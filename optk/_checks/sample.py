@@ -27,6 +27,9 @@ class Sample:
         self.unexplained = 1.0  # the estimate from all the data, over the sample's
         self.raw, self.series, self.units = [], [], np.ones(len(whole))
         for i, one in enumerate(whole):
+            if i and one.x is not None:  # or all would have their ties in one order
+                lots = np.random.default_rng(i).random(one.x.size)
+                one = one.at(np.lexsort((lots, one.x)))
             long = one.y.size > pieces * (PIECE + GAP) * own.lag
             cut = one.pieces(pieces, PIECE * own.lag) if long else [one]
             one = Readings.end_to_end([piece.as_floats() for piece in cut], own.lag)
