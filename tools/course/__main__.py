@@ -5,7 +5,7 @@ import sys
 from datetime import datetime
 from pathlib import Path
 
-from tools.course import CourseError, release
+from tools.course import CourseError, release, trial
 from tools.course.grade import grade
 
 
@@ -29,6 +29,13 @@ def pair(text: str) -> tuple[str, str]:
     if not title:
         raise argparse.ArgumentTypeError("write it as 'ps1=Homework 1'")
     return name, title
+
+
+def scale(text: str) -> tuple[str, float]:
+    name, _, points = text.rpartition("=")
+    if not points.replace(".", "", 1).isdecimal() or not float(points):
+        raise argparse.ArgumentTypeError("write it as 100 or ps1=100, and above 0")
+    return name, float(points)
 
 
 def main() -> None:
@@ -56,6 +63,14 @@ def main() -> None:
         metavar="SET=TITLE",
         help="the roster's column for a set's scores; may be repeated",
     )
+    add(
+        "--out-of",
+        type=scale,
+        action="append",
+        default=[],
+        metavar="[SET=]POINTS",
+        help="the maximum of a column, if the roster gives none; may be repeated",
+    )
     add("--due", type=deadline, metavar="TIME", help="report uploads after it as late")
     add("--force", action="store_true", help="these files count, not later versions")
     add(
@@ -67,13 +82,15 @@ def main() -> None:
     add("--jobs", type=positive, help="notebooks to run at once (default: one a core)")
     options = vars(parser.parse_args())
     if options.pop("command") == "assignments":
-        release.hand_out(release.ASSIGNMENTS / "release")
+        trial.hand_out(release.SOURCE, release.ASSIGNMENTS / "release")
+        print("The model answers pass, and the blank copies score nothing.")
         print(f"Wrote the student copies to {release.ASSIGNMENTS / 'release'}")
         return
-    for_roster = "id_column", "roster_encoding", "score_columns"
+    for_roster = "id_column", "roster_encoding", "score_columns", "out_of"
     if not options["roster"] and any(options[name] for name in for_roster):
-        grading.error("--id-column, --roster-encoding and --score-column need --roster")
+        grading.error("the options for a roster's columns and encoding need --roster")
     options["score_columns"] = dict(options["score_columns"])
+    options["out_of"] = dict(options["out_of"])
     grade(**options)
 
 

@@ -40,6 +40,7 @@ def grade(
     id_column: str = "",
     roster_encoding: str = "",
     score_columns: dict[str, str] | None = None,
+    out_of: dict[str, float] | None = None,
     due: datetime | None = None,
     force: bool = False,
     jobs: int | None = None,
@@ -53,7 +54,7 @@ def grade(
         )
     people = rosters.read(roster, id_column, roster_encoding) if roster else None
     sets = release.names(source)
-    if unknown := set(score_columns or {}) - set(sets):
+    if unknown := {*(score_columns or {}), *(out_of or {})} - {*sets, ""}:
         raise CourseError(f"There is no set {min(unknown)!r}, only {', '.join(sets)}.")
 
     with contextlib.ExitStack() as stack:
@@ -78,7 +79,7 @@ def grade(
         ran = autograde.run(store, book, known, timeout, jobs or runner.cores())
         results = reports.write(store, book, known, people.students if people else [])
         problems = reports.problems(found, counting, ran, results) + moved
-        problems += export.write(store, results, people, columns)
+        problems += export.write(store, results, people, columns, out_of or {})
         header = ["file", "student", "set", "problem"]
         files.write(store.root, "problems.csv", reports.table([header, *problems]))
 

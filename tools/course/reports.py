@@ -97,8 +97,9 @@ def _scores(people: dict[str, str], columns: Columns, results: Results) -> list[
             found = results.get((student, edition.set))
             tasks = [cell.metadata.nbgrader.grade_id for cell in cells]
             if found and [mark.task for mark in found.marks] == tasks:
+                late = f"; late penalty of {found.penalty:g}" if found.penalty else ""
                 row += [
-                    found.status,
+                    found.status + late,
                     found.total,
                     *(mark.score for mark in found.marks),
                 ]
