@@ -123,7 +123,13 @@ WRONG = [
     ("ps1", "normalise", " / np.linalg.norm(centred)", "", "not normalised"),
     ("ps1", "estimator", "differences.size", "len(y)", "divided by n."),
     ("ps1", "estimator", "np.correlate", "np.convolve", "backwards"),
-    ("ps1", "estimator", "return np.sum", "return 291 / 42  # ", HIDDEN),
+    (
+        "ps1",
+        "estimator",
+        "return np.sum",
+        "return 291 / 42  # ",
+        HIDDEN + ". Try sequences",
+    ),
     (
         "ps1",
         "estimator",
@@ -134,7 +140,7 @@ WRONG = [
     ("ps1", "matrix", "shifted.T @ shifted", "shifted @ shifted.T", "wrong way round"),
     ("ps1", "mse", "np.sum(D * D)", "np.trace(D**2)", "matrix product"),
     ("ps1", "mse", " + cross", "", "term is missing"),
-    ("ps1", "own-data", "# END", "my_mse = 7.1225  #", HIDDEN),
+    ("ps1", "own-data", "# END", "my_mse = 7.1225  #", HIDDEN + ". Both numbers"),
     ("ps2", "best", "(2 * s)", "s", "even powers"),
     ("ps2", "weights", "return d / np.linalg.norm(d)", "return d", "not normalised"),
     (

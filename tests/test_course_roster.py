@@ -4,14 +4,28 @@ Canvas's columns follow its lib/gradebook_importer.rb, Moodle's its grade import
 mod/assign/feedback, and those of Blackboard and Brightspace their help pages.
 """
 
+import argparse
 import csv
 import zipfile
 
 import pytest
 
-from tests.classroom import mark, pack, reported, solved, without_kernels
+from tests.classroom import (
+    feedback,
+    mark,
+    pack,
+    problems,
+    reported,
+    rows,
+    scores,
+    solved,
+    without_kernels,
+)
 from tools.course import CourseError, roster
+from tools.course.__main__ import scale
 from tools.course.grade import grade
+from tools.course.names import key
+from tools.course.store import Store
 
 CANVAS = """\
 Student,ID,SIS User ID,SIS Login ID,Section,Quiz (7),Problem Set 1 (8),ps10 (9),Current Score
@@ -211,3 +225,58 @@ def test_work_in_dispute_is_not_exported(tmp_path, monkeypatch):
     grade(pack(work, tmp_path / "in.zip"), out, roster=tmp_path / "roster.csv")
     assert reported(out, "s1 (kim)", "not exported")
     assert (out / "return/ps1-scores.csv").read_text("utf-8-sig") == "id,ps1\ns1,\n"
+
+
+def test_a_column_with_no_maximum_is_reported_until_it_is_given(
+    tmp_path, monkeypatch, capsys
+):
+    moodle = MOODLE.replace("ps1", "Problem set 1")
+    lines, _ = returned(tmp_path, monkeypatch, moodle, ["ps1.ipynb"])
+    out, people = tmp_path / "out", tmp_path / "roster.csv"
+    assert ",27," in lines[1] and "30 was assumed" in capsys.readouterr().out
+    assert reported(out, "", "30 was assumed; give --out-of")
+    for text, out_of, score in [
+        (moodle, {"": 100}, "90"),
+        (moodle, {"": 100, "ps1": 2.5}, "2.25"),
+        ("id\ns1\n", {"": 10}, "9"),  # a new column
+        (CANVAS, {"": 100}, "54"),  # the roster's own 60 stands
+    ]:
+        read(tmp_path, text)
+        grade(tmp_path / "in.zip", out, roster=people, out_of=out_of)
+        assert any(score in row.values() for row in rows(out / "return/ps1-scores.csv"))
+        assert not problems(out)
+    with pytest.raises(CourseError, match="no set 'ps9'"):
+        grade(tmp_path / "in.zip", out, roster=people, out_of={"ps9": 10})
+
+
+@pytest.mark.parametrize("text", ["0", "-5", "nan", "inf", "ps1=", "ten", "1,5"])
+def test_a_maximum_must_be_a_positive_number(text):
+    assert [scale("100"), scale("ps2=7.5")] == [("", 100), ("ps2", 7.5)]
+    with pytest.raises(argparse.ArgumentTypeError, match="ps1=100"):
+        scale(text)
+
+
+def test_a_late_penalty_is_taken_off_before_scaling_and_shown(tmp_path, monkeypatch):
+    returned(tmp_path, monkeypatch, CANVAS, ["ps1.ipynb"])
+    out = tmp_path / "out"
+    for penalty, total in (3, 24), (40, 0):  # nbgrader's own export stops at 0 too
+        with Store(out).gradebook() as book:
+            entry = book.find_submission_notebook("ps1", "ps1", key("s1"))
+            entry.late_submission_penalty = penalty
+            book.db.commit()
+        grade(tmp_path / "in.zip", out, roster=tmp_path / "roster.csv")
+        said, found = f"late penalty of {penalty}", scores(out, "s1", "ps1")
+        assert found["total"] == str(total) and said in found["status"]
+        assert said in feedback(out, "s1", "ps1") and reported(out, "s1", said)
+        exported = rows(out / "return/ps1-scores.csv")[1]
+        assert exported["Problem Set 1 (8)"] == str(2 * total)
+
+
+@pytest.mark.parametrize("name", ['"Student, Test"', "Test Student"])
+def test_the_test_student_of_canvas_is_left_out(tmp_path, monkeypatch, name):
+    without_kernels(monkeypatch)
+    read(tmp_path, f"{CANVAS}{name},999,,5f2b9c0e,A,,,,\n")
+    sent = pack({"ps1.ipynb": solved("ps1", "s1")}, tmp_path / "in.zip")
+    grade(sent, tmp_path / "out", roster=tmp_path / "roster.csv")
+    assert [row["student"] for row in rows(tmp_path / "out/scores.csv")] == ["s1", "s2"]
+    assert read(tmp_path, f"id,name\n7,{name}\n").students == ["7"]

@@ -53,11 +53,8 @@ def run(
     with contextlib.closing(runner.run_all(jobs(), timeout, at_once)) as outcomes:
         for i, (job, outcome) in enumerate(outcomes, 1):
             record, notes = job.about
-            _finish(store, book, record, outcome, notes, timeout)
-            # A crash may be the machine's fault, so the next run tries again.
-            record.stamp = (
-                stamp(record) if record.graded or record.stopped_after else ""
-            )
+            settled = _finish(store, book, record, outcome, notes, timeout)
+            record.stamp = stamp(record) if settled else ""
             store.save(record)
             said = "; ".join(record.notes) or "graded"
             print(f"[{i}/{len(due)}] {record.version.file}: {said}", flush=True)
@@ -100,14 +97,15 @@ def _finish(
     outcome: NotebookNode | str,
     notes: list[str],
     timeout: int,
-) -> None:
+) -> bool:
+    """Tell whether the outcome is final: a crash or a missing module may be ours."""
     version = record.version
     assert version
     path = store.path("autograded", key(record.student), record.edition)
     if isinstance(outcome, str):
         if path.parent.exists():
             rmtree(path.parent)
-        stopped = outcome == runner.STUCK
+        settled = stopped = outcome == runner.STUCK
         notes.append(f"not graded: {outcome}")
     else:
         if path.exists():
@@ -119,5 +117,9 @@ def _finish(
             notes.append(f"graded again: the code scored {before:g}, and now {now:g}")
         if stopped := causes.timed_out(outcome):
             notes.append(f"a cell was stopped after {timeout} s: an endless loop?")
+        missing = causes.missing_modules(outcome)
+        notes += [f"the module {m!r} is missing, so a task may fail" for m in missing]
+        settled = not missing
     record.graded, record.notes = not isinstance(outcome, str), notes
     record.stopped_after = timeout if stopped else 0
+    return settled

@@ -1,4 +1,4 @@
-"""Tell a student why a task scored 0, using nothing that the hidden tests put out."""
+"""Tell a student why a task scored 0, using nothing of a hidden test but its hint."""
 
 import re
 
@@ -9,10 +9,18 @@ from tools.course.execute import FORGIVEN
 
 PASSED = "Visible checks passed."  # each test cell prints this before its hidden part
 STOPPED = ("CellTimeoutError", "KeyboardInterrupt")  # the errors of a cell cut short
+MISSING = re.compile(r"(?:No module named|File `)\W+([\w.]+)")  # by import, or %run
 
 
 def timed_out(notebook: NotebookNode) -> bool:
     return any(e.ename in STOPPED for cell in notebook.cells for e in _errors(cell))
+
+
+def missing_modules(notebook: NotebookNode) -> list[str]:
+    """Name the modules that the code could not find, if any task failed."""
+    errors = "\n".join(e.evalue for cell in notebook.cells for e in _errors(cell))
+    failed = any(map(_errors, filter(is_grade, notebook.cells)))
+    return sorted(set(MISSING.findall(errors))) if failed else []
 
 
 def remarks(notebook: NotebookNode) -> dict[str, str]:
@@ -45,7 +53,9 @@ def _remark(
     if "... Output truncated ..." in printed:  # the line PASSED may have been cut
         return "It fails a check, and printed too much for us to say which."
     if PASSED in printed:
-        return "It passes the visible checks, but not the further ones."
+        # The hint is read from the test's text, which no student's code can reach.
+        hint = "".join(re.findall(r"(?m)^ *# Hint:( .*)", test.source))
+        return f"It passes the visible checks, but not the further ones.{hint}"
 
     # Follow the error back to the first one in the student's own code.
     first = next((_errors(cell)[0] for cell in recent if is_solution(cell)), error)
@@ -59,5 +69,6 @@ def _remark(
         return "No answer."
     kind, message = first.ename, first.evalue[:300]
     if first is not error:
-        return f"Your code stopped with {kind}: {message}"
+        check = f"\n    {error.evalue[:300]}" if error.ename == "AssertionError" else ""
+        return f"Your code stopped with {kind}: {message}{check}"
     return message if kind == "AssertionError" and message else f"{kind}: {message}"

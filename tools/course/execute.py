@@ -11,7 +11,7 @@ from nbgrader.preprocessors import Execute, LimitOutput
 from nbgrader.utils import is_grade, is_locked, is_solution
 from traitlets.config import Config
 
-from tools.course.python_code import defined, statements
+from tools.course.python_code import BACKEND, defined, statements
 
 FORGIVEN = "It passes once the model answer to {} stands in for yours."
 
@@ -34,7 +34,9 @@ def execute(
         config.KernelManager = Config(transport="ipc", ip=str(folder / "k"))
     (folder / "work").mkdir()
     running = Execute(timeout=timeout, shutdown_kernel="immediate", config=config)
+    script.cells.insert(0, new_code_cell(_call("start")))
     running.preprocess(script, {"metadata": {"path": str(folder / "work")}})
+    del script.cells[0]
 
     for cell, ran in zip(notebook.cells, script.cells, strict=False):
         if cell.cell_type == "code":
@@ -78,7 +80,8 @@ def _script(
         elif is_locked(cell) or cell.id == "own-id":
             given.append(cell.source)
         else:
-            own.append(cell.source)
+            script.cells[place].source = BACKEND.sub(r"\1pass", cell.source)
+            own.append(script.cells[place].source)
             model += originals[cell.id] + "\n" if is_solution(cell) else ""
     return script, retries
 

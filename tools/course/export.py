@@ -35,14 +35,16 @@ def write(
     results: reports.Results,
     roster: Roster | None,
     columns: dict[str, int | None],
+    out_of: dict[str, float],
 ) -> list[list[str]]:
-    """Fill the folder return/. Give a row of problems.csv for each score left out."""
+    """Fill return/, and give rows of problems.csv. `out_of[""]` is for every set."""
     problems = []
     for name in sorted({name for _, name in results}):
         own = [results[place] for place in sorted(results) if place[1] == name]
         _pack_feedback(store, name, own)
         if roster:
-            left = _write_scores(store, roster, name, own, columns[name])
+            given = out_of.get(name, out_of.get("", 0))
+            left = _write_scores(store, roster, name, own, columns[name], given)
             problems += [["", student, name, why] for student, why in left]
         elif (store.root / f"return/{name}-scores.csv").exists():
             print(
@@ -101,9 +103,14 @@ def _is_worksheet(roster: Roster) -> bool:
 
 
 def _write_scores(
-    store: Store, roster: Roster, name: str, results: list[Result], column: int | None
+    store: Store,
+    roster: Roster,
+    name: str,
+    results: list[Result],
+    column: int | None,
+    given: float,
 ) -> list[tuple[str, str]]:
-    """Write the roster with one set's scores. Return who was left out, and why."""
+    """Write the roster with one set's scores. Return each problem, and whose it is."""
     senders = {r.record.version.sender for r in results if r.record.version}
     if _is_worksheet(roster) and not senders & set(roster.accounts):
         print(f"The worksheet is not for {name}, so it was not filled in for it.")
@@ -113,11 +120,14 @@ def _write_scores(
     header, rows = list(roster.header), [list(row) for row in roster.rows]
     students = list(roster.students)
     if column is None:
-        column = _add_column(roster.system, header, rows, students, name, out_of)
+        given = given or out_of
+        column = _add_column(roster.system, header, rows, students, name, given)
         print(f"The roster has no column for {name}, so {header[column]!r} was added.")
-    most = _maximum(header, rows, column) or out_of
-    if most != out_of:
-        print(f"{header[column]!r} is out of {most:g}, so {name} was scaled to that.")
+    if not (most := _maximum(header, rows, column) or given):
+        most, why = out_of, f"the roster gives no maximum for {header[column]!r}"
+        problems.append(("", f"{why}, so {most:g} was assumed; give --out-of"))
+        print(f"For {name}, {problems[-1][1]}.")
+    print(f"{name} is exported to {header[column]!r}, out of {most:g}.")
 
     separator = "," if roster.system else roster.separator
     for row, student in zip(rows, students, strict=True):

@@ -33,6 +33,7 @@ class Result:
     record: Record
     marks: list[Mark]
     notes: list[str]  # these go to the student too
+    penalty: float = 0  # nbgrader's, for lateness
 
     @property
     def status(self) -> str:
@@ -46,7 +47,8 @@ class Result:
     def total(self) -> float | str:
         if self.status == UNGRADED:
             return ""
-        return sum(m.score for m in self.marks if not isinstance(m.score, str))
+        earned = sum(m.score for m in self.marks if not isinstance(m.score, str))
+        return max(earned - self.penalty, 0) if self.penalty else earned
 
     @property
     def out_of(self) -> float:
@@ -153,7 +155,10 @@ def result(
             said.append(comment.manual_comment)
         points = cell.metadata.nbgrader.points
         marks.append(Mark(task, points, score, " ".join(filter(None, said))))
-    return Result(record, marks, notes)
+    penalties = (g.notebook.late_submission_penalty or 0 for g in grades.values())
+    if penalty := max([0, *penalties]):
+        notes.append(f"a late penalty of {penalty:g} is taken off the total")
+    return Result(record, marks, notes, penalty)
 
 
 def _history(record: Record) -> list[str]:

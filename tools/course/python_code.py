@@ -12,6 +12,10 @@ INSTALL = re.compile(
     r"(?:.*\\\n)*.*",
     re.MULTILINE,
 )
+# A choice of where plots go, which may need a screen or a package that is not here.
+BACKEND = re.compile(
+    r"^([ \t]*)(?:%matplotlib\b.*|(?:matplotlib|mpl)\.use\([^()\n]*\))", re.MULTILINE
+)
 IMPORTS = ast.Import, ast.ImportFrom
 
 

@@ -53,12 +53,17 @@ def student_copy(course: Path, name: str) -> NotebookNode:
     return copy
 
 
-def hand_out(destination: Path) -> None:
-    """Write a student copy of every problem set."""
+def student_copies(source: Path) -> dict[str, NotebookNode]:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         course = Path(scratch)
-        shutil.copytree(SOURCE, course / "source")
-        for name in names(SOURCE):
+        shutil.copytree(source, course / "source")
+        for name in names(source):
             generate(course, name)
-            text = nbformat.writes(student_copy(course, name)) + "\n"
-            files.write(destination, f"{name}/{name}.ipynb", text.encode())
+        return {name: student_copy(course, name) for name in names(source)}
+
+
+def hand_out(destination: Path, copies: dict[str, NotebookNode] | None = None) -> None:
+    """Write a student copy of every problem set."""
+    for name, copy in (copies or student_copies(SOURCE)).items():
+        text = nbformat.writes(copy) + "\n"
+        files.write(destination, f"{name}/{name}.ipynb", text.encode())

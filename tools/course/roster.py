@@ -207,6 +207,9 @@ def _system(titles: list[str]) -> str:
 
 def _is_person(row: list[str], roster: Roster) -> bool:
     repeats_titles = [value.strip() for value in row] == roster.header
+    names = _names([squeezed(title) for title in roster.header], row)
+    if roster.system == "Canvas" and "teststudent" in map(squeezed, names):
+        return False  # the account behind Student View
     return not repeats_titles and squeezed(row[0]) != "pointspossible"
 
 

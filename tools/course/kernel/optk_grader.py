@@ -1,16 +1,40 @@
-"""Run a test apart from the student's names, and give a task a second chance."""
+"""Run a test apart from the student's names, and let a slip cost little."""
 
 import ast
 import builtins
 import contextlib
 import io
+import sys
+from importlib.machinery import ModuleSpec
 from typing import Any
+from unittest.mock import MagicMock
 
 from IPython.core.getipython import get_ipython
 
 shell: Any = get_ipython()
 passed: set[str] = set()
 forgiven: set[str] = set()  # those that passed only at the second try
+PLOTTING = {"altair", "bokeh", "ipympl", "plotly", "plotnine", "seaborn"}
+
+
+class _AbsentPlots:
+    """Imports a plotting package that is not installed as one that does nothing."""
+
+    def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
+        loader: Any = MagicMock(create_module=lambda spec: MagicMock(__path__=[]))
+        return ModuleSpec(name, loader) if name.split(".")[0] in PLOTTING else None
+
+
+def start() -> None:
+    """Stand in for plots, and let a cell carry on after a statement that fails."""
+    run_code = shell.run_code
+
+    async def carry_on(code: Any, result: Any = None, **options: Any) -> bool:
+        failed = await run_code(code, result, **options)
+        return failed and not (result and isinstance(result.error_in_exec, Exception))
+
+    shell.run_code = carry_on
+    sys.meta_path.append(_AbsentPlots())
 
 
 def _run(source: str, names: dict[str, Any]) -> Any:
@@ -48,8 +72,8 @@ def retry(
     wrong = [earlier for earlier in models if earlier not in passed]
     with contextlib.redirect_stdout(io.StringIO()):
         for cell in *(models[earlier] for earlier in wrong), *own:
-            with contextlib.suppress(Exception):
-                _run(cell, shell.user_ns)
+            if isinstance(shell.run_cell(cell).error_in_exec, KeyboardInterrupt):
+                return
         full_marks = test(task, given, source) is None
     forgiven.add(task)
     if full_marks:

@@ -1,0 +1,140 @@
+"""Right work keeps its points or is reported, and a varied set is tried first."""
+
+import re
+
+import nbformat
+import numpy as np
+import pytest
+
+import optk
+from tests.classroom import (
+    cell,
+    feedback,
+    problems,
+    reported,
+    save,
+    scores,
+    solved,
+    source,
+)
+from tools.course import CourseError, release, trial
+from tools.course.grade import grade
+
+EDITIONS = sorted(release.ASSIGNMENTS.glob("[se]*/**/ps?.ipynb"))
+PLOTS = """\
+%matplotlib widget
+import matplotlib
+matplotlib.use("TkAgg")
+import matplotlib.pyplot as plt
+import absent_and_unused
+import seaborn as sns
+import plotly.express as px
+plt.style.use("no such style")
+def difference_variance(y, d):
+    plt.plot(y)
+    plt.close()
+    sns.lineplot(y)
+    px.line(y).show()
+    return np.mean(np.correlate(y, d) ** 2)
+"""
+HELPER = b"import numpy as np\nvariance = lambda y, d: np.mean(np.correlate(y, d) ** 2)"
+
+
+def test_plots_cost_nothing_and_a_missing_module_is_reported(tmp_path):
+    folder, out, later = tmp_path / "in", tmp_path / "out", tmp_path / "packages"
+    answers = {
+        "plots": {"estimator": PLOTS},
+        # The second answer is right, and needs a second try with the model matrix.
+        "retried": {"matrix": "form_matrix = max", "mse": "import absent\n{}"},
+        "package": {
+            "estimator": f"import sys\nsys.path.append({str(later)!r})\n"
+            "from algebra import variance as difference_variance"
+        },
+        "files": {
+            "estimator": "def difference_variance(y, d):\n    import helpers",
+            "normalise": "%run mine.py",
+        },
+    }
+    for student, tasks in answers.items():
+        notebook = solved("ps1", student)
+        for task, code in tasks.items():
+            answer = cell(notebook, f"{task}-code")
+            answer.source = code.replace("{}", answer.source)
+        save(notebook, folder / student / "ps1.ipynb")
+    save(HELPER, folder / "files" / "helpers.py")
+    grade(folder, out)
+    totals = [scores(out, student, "ps1")["total"] for student in answers]
+    assert totals == ["20", "16", "16", "13"]
+    assert "plots" not in dict(problems(out))
+    for who, name in ("package", "algebra"), ("files", "helpers"), ("files", "mine.py"):
+        assert reported(out, who, f"module {name!r} is missing")
+        assert name in feedback(out, who, "ps1")
+
+    save(HELPER, later / "algebra.py")  # as if the instructor had installed it
+    grade(folder, out)
+    assert scores(out, "package", "ps1")["total"] == "20"
+    assert not reported(out, "package", "is missing")
+
+
+@pytest.mark.parametrize("path", EDITIONS, ids=lambda path: "/".join(path.parts[-3:-1]))
+def test_each_hidden_test_has_a_hint_that_quotes_no_answer(path):
+    cells = nbformat.read(path, 4).cells
+    tests = [i for i, each in enumerate(cells) if "BEGIN HIDDEN" in each.source]
+    assert tests
+    for i in tests:
+        hint = " ".join(re.findall("# Hint: (.*)", cells[i].source.split("BEGIN")[1]))
+        assert hint.endswith((".", "?")) and not re.search(r"np\.|optk\.|\d\d", hint)
+    if "source" in path.parts[-3]:
+        assert "You may import" in cells[1].source
+
+
+@pytest.mark.parametrize("folder", ["source", "earlier/2"])
+def test_a_route_through_the_damaged_file_has_one_verdict_for_every_id(folder):
+    notebook = source("ps4", release.ASSIGNMENTS / folder)
+    setup, data, test = (cell(notebook, x).source for x in ("setup", "data", "file"))
+    for i in range(40):
+        names = {"STUDENT_ID": f"id{i}"}
+        exec(f"{setup}\n{data}", names)
+        y = names["my_readings"][np.argsort(names["my_dates"])]
+        median = np.median(abs(np.diff(y, 2))) / 0.6745 / 6**0.5
+        for sd, right in [
+            (median, True),  # with -99.99 left in
+            (np.median(abs(np.diff(y))) / 0.6745 / 2**0.5, True),
+            (np.median(abs(np.diff(y[y > 0], 2))) / 0.6745 / 6**0.5, True),
+            (median**2, False),
+            (optk.estimate(y[y > 0], check=False).std, False),  # with the spikes
+        ]:
+            names |= {"my_sd": sd, "my_interval": (0.93 * sd, 1.07 * sd)}
+            if right:
+                exec(test, names)
+            else:
+                with pytest.raises(AssertionError):
+                    exec(test, names)
+
+
+def test_a_set_varied_as_the_book_says_is_handed_out_only_when_it_is_sound(tmp_path):
+    notebook, folder, copies = source("ps2"), tmp_path / "source", tmp_path / "release"
+
+    def change(label, old, new):
+        assert old in cell(notebook, label).source
+        cell(notebook, label).source = cell(notebook, label).source.replace(old, new)
+        save(notebook, release.notebook(folder, "ps2"))
+
+    cell(notebook, "own-data-code").metadata.nbgrader.grade_id = "parabola-code"
+    cell(notebook, "own-data").metadata.nbgrader.grade_id = "parabola"
+    change("data", "0.5 * i", "0.01 * i**2")
+    change("own-data-code", "[1, -2, 1]", "[1, -3, 3, -1]")
+    change("own-data", "j.size <= 5", "j.size <= 6")
+    change("products-code", "# BEGIN SOLUTION", "# Oops")
+    change("products-code", "# END SOLUTION", "# BEGIN SOLUTION\n    # END SOLUTION")
+    with pytest.raises(CourseError) as refusal:
+        trial.hand_out(folder, copies)
+    blank, model, _ = str(refusal.value).splitlines()
+    assert blank.startswith("ps2's blank copy scores 3 of 3 in 'products'.")
+    assert model.startswith("ps2's model answer scores 0 of 5 in 'parabola'.")
+    assert not copies.exists()
+
+    cell(notebook, "products-code").source = cell(source("ps2"), "products-code").source
+    change("own-data", "np.poly([1, 1, ", "np.poly([1, 1, 1, ")
+    trial.hand_out(folder, copies)
+    assert "0.01 * i**2" in cell(source("ps2", copies), "data").source

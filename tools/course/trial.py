@@ -1,0 +1,32 @@
+"""Try the problem sets before they are handed out."""
+
+import json
+from pathlib import Path
+
+from nbgrader.utils import determine_grade, is_grade
+
+from tools.course import CourseError, causes, files, release, runner, submission
+from tools.course.restore import restore
+
+
+def hand_out(source: Path, destination: Path) -> None:
+    """Write the student copies, if model answers pass and blank ones earn nothing."""
+    copies, jobs, faults = release.student_copies(source), [], []
+    for name, copy in copies.items():
+        original = files.read_notebook(release.notebook(source, name))
+        for who, answers in ("model answer", original), ("blank copy", copy):
+            cells = submission.parse(json.dumps(answers).encode())
+            work, _ = restore(copy, cells, "reference")
+            jobs.append(runner.Job(work, original, (f"{name}'s {who}", answers)))
+    for job, outcome in runner.run_all(jobs, 30, runner.cores()):
+        who, answers = job.about
+        if isinstance(outcome, str):
+            raise CourseError(f"{who} did not run, so nothing was written: {outcome}.")
+        for cell in filter(is_grade, outcome.cells):
+            task, (score, most) = cell.metadata.nbgrader.grade_id, determine_grade(cell)
+            if score not in (None, 0 if answers in copies.values() else most):
+                why = causes.remarks(outcome).get(task) or "Check its markers and test."
+                faults.append(f"{who} scores {score:g} of {most:g} in {task!r}. {why}")
+    if faults:
+        raise CourseError("\n".join([*sorted(faults), "No copies were written."]))
+    release.hand_out(destination, copies)
