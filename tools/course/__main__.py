@@ -83,8 +83,9 @@ def main() -> None:
     options = vars(parser.parse_args())
     if options.pop("command") == "assignments":
         trial.hand_out(release.SOURCE, release.ASSIGNMENTS / "release")
-        print("The model answers pass, and the blank copies score nothing.")
-        print(f"Wrote the student copies to {release.ASSIGNMENTS / 'release'}")
+        print(
+            f"Checked the sets, and wrote copies to {release.ASSIGNMENTS / 'release'}"
+        )
         return
     for_roster = "id_column", "roster_encoding", "score_columns", "out_of"
     if not options["roster"] and any(options[name] for name in for_roster):
