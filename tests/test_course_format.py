@@ -1,9 +1,13 @@
-"""A grades folder in format 1 opens whole, and grades its own student copies.
+"""Grades folders in formats 1 and 2 open whole, and grade their own student copies.
 
 e66a949 wrote everything in release/grades-format-1.zip: `copies` by handing out, and
 `grades` by grading `early` and then `handed-in`, with marks given in between.
+
+a4e72b1 wrote `grades` in release/grades-format-2.zip by grading `early.zip`, and then,
+after marking, `handed-in.zip` with the roster, which moved Al's work from s3 to s2.
 """
 
+import shutil
 import zipfile
 from pathlib import Path
 
@@ -127,3 +131,30 @@ def test_a_new_folder_grades_the_old_copies_too(old, monkeypatch):
     titles = [rows(old / name / "scores.csv")[0].keys() for name in ("grades", "new")]
     assert list(titles[0]) == list(titles[1])
     assert problems(old / "new") == [("blank", "the file is blank")]
+
+
+def test_format_2_opens_whole(tmp_path, monkeypatch):
+    with zipfile.ZipFile(Path(__file__).parent / "release/grades-format-2.zip") as kept:
+        kept.extractall(tmp_path)
+    out = tmp_path / "grades"
+    without_kernels(monkeypatch)
+    work = contents(out / "versions")
+    reports = contents(out / "feedback") | contents(out / "return")
+    reports |= {path: path.read_bytes() for path in out.glob("[su]*.csv")}
+    for path in reports:
+        path.unlink()
+    for download in "handed-in.zip", "early.zip":
+        grade(
+            tmp_path / download,
+            out,
+            roster=tmp_path / "roster.csv",
+            source=shutil.copytree(out / "source", tmp_path / download[:-4]),
+        )
+        assert {path: path.read_bytes() for path in reports} == reports
+    assert contents(out / "versions") == work
+    counts = [(row["student"], row["counts"]) for row in rows(out / "uploads.csv")]
+    assert counts == [("s1", "no"), ("s1", "yes"), ("s2", "yes"), ("s3", "for s2")]
+    exported = [row["ps1"] for row in rows(out / "return/ps1-scores.csv")]
+    assert exported == ["30", "28.5", "23", ""]
+    assert "Très bien." in feedback(out, "s1", "ps1")
+    assert "For Al." in feedback(out, "s2", "ps1")
