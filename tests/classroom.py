@@ -84,6 +84,15 @@ def scores(out, student, name):
     return {title[1]: text for title, text in pairs if title[0] == name}
 
 
+def exported(out, name):
+    """Return the scores that go back to the learning system, by the student's id."""
+    found = {}
+    for row in rows(out / "return" / f"{name}-scores.csv"):
+        student = row.get("SIS User ID") or row.get("ID number") or row.get("id")
+        found[student] = row.get("Grade") or row.get(name)
+    return {student: score for student, score in found.items() if student and score}
+
+
 def problems(out):
     return [(row["student"], row["problem"]) for row in rows(out / "problems.csv")]
 

@@ -94,7 +94,7 @@ def test_work_that_format_1_graded_is_kept_when_it_is_replaced(old, monkeypatch)
     )
     cell(notebook, "verdict").source = "Second thoughts."
     save(notebook, old / "in/ps1.ipynb")
-    grade(old / "in", out)
+    grade(old / "in", out, force=True)  # the set has had a new edition since
     assert answer(out, "s001") == "Second thoughts."
     assert reported(
         out, "s001", "replaces version 1, which is kept; the code scored 20"
@@ -110,27 +110,24 @@ def test_old_and_new_student_copies_are_both_graded(old):
         answers = source(name, out / "source")
         save(fill(source(name, old / "copies"), answers, "s4"), folder / f"s4/{name}")
     save(solved("ps1", "s5"), folder / "s5/ps1")
-    grade(folder, out, jobs=2)
+    grade(folder, out, jobs=2, force=True)
 
     assert [scores(out, "s4", name)["total"] for name in SETS] == ["20"] * 4
     assert scores(out, "s5", "ps1-ed2")["total"] == "20"
     after = {row["student"]: row for row in rows(out / "scores.csv")}
-    after["submission_55501"] = after["s003"] | {"student": "submission_55501"}
     for student, row in before.items():
         assert row.items() <= after[student].items()
-    assert "No numbers." in feedback(out, "s003", "ps1")
-    assert problems(out) == [
-        ("blank", "the file is blank"),
-        ("s003", "moved, with any marks, from 'submission_55501'"),
-    ]
+    assert "No numbers." in feedback(out, "submission_55501", "ps1")
+    assert reported(out, "s4", "an old edition") and not reported(out, "s5", "")
 
 
 def test_a_new_folder_grades_the_old_copies_too(old, monkeypatch):
     without_kernels(monkeypatch)
-    grade(old / "handed-in", old / "new")
+    grade(old / "handed-in", old / "new", force=True)
     titles = [rows(old / name / "scores.csv")[0].keys() for name in ("grades", "new")]
     assert list(titles[0]) == list(titles[1])
-    assert problems(old / "new") == [("blank", "the file is blank")]
+    others = [row for row in problems(old / "new") if "an old edition" not in row[1]]
+    assert others == [("blank", "the file is blank")]
 
 
 def test_format_2_opens_whole(tmp_path, monkeypatch):

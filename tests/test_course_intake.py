@@ -21,6 +21,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 from tests.classroom import (
     answer,
     cell,
+    exported,
     feedback,
     mark,
     pack,
@@ -35,6 +36,7 @@ from tests.classroom import (
 )
 from tools.course import CourseError, download, release
 from tools.course.grade import grade
+from tools.course.identity import SETTLE
 from tools.course.names import key
 from tools.course.store import Store
 
@@ -118,6 +120,8 @@ def test_with_a_roster_the_sender_outweighs_the_typed_id(send, out):
         ("s2", "STUDENT_ID is 's1', not their own"),
         ("s2", "the folder 'Nobody' is nobody's on the roster"),
         ("", "unknown student: 's3' is not on the roster"),
+        ("s1", f"not exported: STUDENT_ID is 's9', not their own; {SETTLE}"),
+        ("s2", f"not exported: STUDENT_ID is 's1', not their own; {SETTLE}"),
     }
 
 
@@ -129,7 +133,7 @@ def test_the_instructors_folder_outweighs_the_sender(send, out):
 def test_a_second_sender_never_takes_the_first_ones_row(send, out):
     send({AA: "s001"})
     assert send({BB: "s001"}) == {"s001": AA, "s001 (bb)": BB}
-    assert reported(out, "s001 (bb)", "'aa' also sent work as 's001'")
+    assert reported(out, "s001 (bb)", "sender also sent work as 's001'")
     assert (answer(out, "s001"), answer(out, "s001 (bb)")) == (AA, BB)
     assert "aa" not in feedback(out, "s001 (bb)", "ps1")
 
@@ -149,71 +153,87 @@ def test_a_loose_file_stays_settled_and_a_copy_takes_nothing_away(send):
     send({"kim_ps1": same, "can_ps1": same, "Al (B)/ps1": same})
     send({"s2/can_ps1": same, "Bo (B)/ps1": same})
     found = send({"kim_ps1": same, "can_ps1": same})
-    assert set(found) == {"s1", "s2", "Al (B)", "Bo (B)"}
+    assert set(found) == {"s1 (kim)", "s2", "Al (B)", "Bo (B)"}
 
 
-def test_the_rightful_sender_takes_back_a_row(send, out):
+def test_the_rightful_sender_waits_until_the_row_is_cleared(send, out):
     send({BB: "s1"}, CLASS)
-    assert reported(out, "s1", "sent by 'bb', but the id is Al B's")
+    assert reported(out, "s1", "not exported: sent by 'bb', but the id is Al B's")
     own = "bal_5_6_ps1.ipynb"
-    assert send({BB: "s1", own: "s1"}, CLASS) == {"s1": own, "s1 (bb)": BB}
+    assert send({BB: "s1", own: "s1"}, CLASS) == {"s1": BB, "s1 (bal)": own}
 
 
-@pytest.mark.parametrize(
-    "first, second",
-    [(AA, "aa_123_900_ps2"), (MOODLE, "Al B_5822_assignsubmission_file/ps2")],
-)
-def test_a_sender_is_remembered_through_a_mistyped_id(send, out, first, second):
-    send({first: "s001"})
-    assert send({second: "s01"}) == {"s001": second}
+def test_a_sender_is_remembered_through_a_mistyped_id(send, out):
+    send({AA: "s001"})
+    assert send({"aa_123_900_ps2": "s01"}) == {"s001": "aa_123_900_ps2"}
     assert reported(out, "s001", "STUDENT_ID is 's01'")
 
 
 ROLL = "Student,ID,SIS User ID\naa,123,s1\nbb,124,s2\n"
 
 
+def placed(student, name, typed):
+    return {f"{student}/{name}": solved("ps1", typed, name)}
+
+
 @pytest.mark.parametrize(
     "runs",
     [[[BB], [AA]], [[AA, BB]], [[AA], [BB]], [[AA]], [["aa_123_9_ps2.ipynb"], [AA]]],
 )
-def test_marks_stay_with_the_work_when_a_roster_shows_whose_it_is(send, out, runs):
+def test_a_roster_that_disagrees_moves_nothing_and_a_folder_does(send, out, runs):
     send({"bb_124_400_ps1.ipynb": "s1"})
     send({BB: "s1"})
-    mark(out, "s1", verdict=1, comment="For bb.")
-    for i, names in enumerate(runs):
-        counts = send(dict.fromkeys(names, "s1"), ROLL)
-        assert i or reported(out, "s2", "moved, with any marks, from 's1'")
-        assert scores(out, "s2", "ps1")["verdict"] == "1"
-        assert scores(out, "s1", "ps1")["verdict"] in ("", "awaiting a mark")
-    assert counts["s2"] == BB and AA in answer(out, "s1")
+    mark(out, "s1", verdict=1, by_hand=2, comment="For bb.")
+    for names in runs:
+        send(dict.fromkeys(names, "s1"), ROLL)
+        assert reported(out, "s1", "not exported: the roster says that 's2' sent it")
+        assert answer(out, "s1") == BB and exported(out, "ps1") == {}
+
+    send(placed("s1", AA, "s1") | placed("s2", BB, "s1"), ROLL)
+    assert reported(out, "s2", "moved, with any marks, from 's1'")
+    assert (answer(out, "s1"), answer(out, "s2")) == (AA, BB)
+    assert exported(out, "ps1") == {"s2": "23"}
     assert "For bb." in feedback(out, "s2", "ps1")
     assert "For bb." not in feedback(out, "s1", "ps1")
     assert "changed" not in feedback(out, "s2", "ps1")
+    assert [row["student"] for row in rows(out / "uploads.csv")].count("s2") == 2
 
 
-def test_swapped_ids_swap_the_marks(send, out):
+def test_swapped_ids_swap_the_marks_at_the_instructors_word(send, out):
     send({AA: "s2", BB: "s1"})
     mark(out, "s2", verdict=5)
     mark(out, "s1", verdict=1)
-    for _ in range(2):
-        assert send({AA: "s2", BB: "s1"}, ROLL) == {"s1": AA, "s2": BB}
+    assert send({AA: "s2", BB: "s1"}, ROLL) == {"s2": AA, "s1": BB}
+    for files in placed("s1", AA, "s2") | placed("s2", BB, "s1"), {AA: "s2", BB: "s1"}:
+        assert send(files, ROLL) == {"s1": f"s1/{AA}", "s2": f"s2/{BB}"}
         assert [scores(out, s, "ps1")["verdict"] for s in ("s1", "s2")] == ["5", "1"]
 
 
-def test_work_that_is_displaced_takes_its_marks_to_a_row_of_its_own(send, out):
+def test_a_folder_does_not_displace_another_senders_work(send, out):
     send({BB: "s1"})
     mark(out, "s1", verdict=1)
-    assert send({f"s1/{AA}": "s1"}) == {"s1": f"s1/{AA}", "s1 (bb)": BB}
-    assert reported(out, "s1 (bb)", "moved")
+    with pytest.raises(CourseError, match=f"s1 already has {BB}"):
+        send(placed("s1", AA, "s1"))
+    send(placed("s1", AA, "s1") | placed("s2", BB, "s1"))
     assert scores(out, "s1", "ps1")["verdict"] == "awaiting a mark"
-    send({f"s2/{BB}": solved("ps1", "s1", BB)})
     assert scores(out, "s2", "ps1")["verdict"] == "1"
 
 
-def test_marks_follow_work_out_of_a_folder_that_the_roster_lacks(send, out):
+def test_marks_of_work_that_does_not_count_after_a_move_are_set_aside(send, out):
+    send({BB: "s1", "s2/ps1": "s2"})
+    mark(out, "s1", verdict=1, comment="For bb.")
+    send(placed("s2", BB, "s1"))
+    assert scores(out, "s2", "ps1")["verdict"] == "awaiting a mark"
+    assert reported(out, "s2", "marks-set-aside.txt")
+    assert "s1, ps1, verdict: For bb." in (out / "marks-set-aside.txt").read_text()
+
+
+def test_work_stays_in_a_folder_that_the_roster_lacks_until_it_is_moved(send, out):
     send({"Dee/ps1": "s2"})
     mark(out, "Dee", verdict=4)
-    assert send({"Dee/ps1": "s2"}, ROLL) == {"s2": "Dee/ps1"}
+    assert send({"Dee/ps1": "s2"}, ROLL) == {"Dee": "Dee/ps1"}
+    assert reported(out, "Dee", "not exported")
+    assert set(send({"s2/ps1": solved("ps1", "s2", "Dee/ps1")}, ROLL)) == {"s2"}
     assert scores(out, "s2", "ps1")["verdict"] == "4"
 
 

@@ -56,8 +56,9 @@ def main() -> None:
         metavar="SET=TITLE",
         help="the roster's column for a set's scores; may be repeated",
     )
+    add("--set", dest="assignment", default="", metavar="SET", help="such as ps2")
     add("--due", type=deadline, metavar="TIME", help="report uploads after it as late")
-    add("--force", action="store_true", help="these files count, not later versions")
+    add("--force", action="store_true", help="make these files count")
     add(
         "--timeout",
         type=positive,

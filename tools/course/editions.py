@@ -21,6 +21,7 @@ class Edition:
     set: str
     path: Path
     name: str = ""  # nbgrader's name for it, once the folder holds it
+    current: bool = True  # false if the source has the set with other tasks
 
     @cached_property
     def notebook(self) -> NotebookNode:
@@ -65,6 +66,10 @@ def available(course: Path, source: Path) -> list[Edition]:
                     print(f"{name} has been corrected since work on it was graded.")
                 _copy(course, new, old.name)
                 found[name, new.tasks] = Edition(name, old.path, old.name)
+    for name in release.names(source):
+        tasks = Edition(name, release.notebook(source, name)).tasks
+        for edition in found.values():
+            edition.current &= edition.set != name or edition.tasks == tasks
     return list(found.values())
 
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from tools.course import CourseError, editions, files
-from tools.course.identity import LOOSE
 from tools.course.names import canonical, key
 from tools.course.records import Record, Version
 from tools.course.store import Store
@@ -59,7 +58,7 @@ def _file(
     store: Store, record: Record, group: list[Submission], policy: Policy
 ) -> list[int]:
     """Add one student's uploads to their record, and return the place of each."""
-    held = {i for i, version in enumerate(record.versions) if not version.moved_to}
+    held = range(len(record.versions))
     indices = [_keep(store, record, one, policy) for one in group]
     index, before = indices[-1], record.version
     latest = record.versions[index]
@@ -82,13 +81,21 @@ def _keep(store: Store, record: Record, one: Submission, policy: Policy) -> int:
     if sender := one.sender:
         new.late |= sender.late or is_late(sender.time, policy.due)
         new.attempt, new.time, new.reply = sender.attempt, sender.time, sender.reply
-        new.sender = sender.key if sender.system != LOOSE else ""
+        new.sender = one.account
+    dated = new.sender.startswith("Moodle")  # its names do not say which came first
+    if dated:
+        new.attempt = int(one.file.modified)
 
     for index, old in reversed(list(enumerate(record.versions))):
         other_upload = old.precedes(new) or new.precedes(old)
-        if old.is_of(new.digest) and not other_upload:
+        if dated:  # a new date alone makes no new version, unless it undoes a change
+            now = record.version or old
+            other_upload = now.precedes(new) and not now.is_of(new.digest)
+            other_upload &= old.attempt != new.attempt
+        if old.is_of(new.digest) and not (other_upload or old.moved_to):
             if old.file:
-                old.moved_to = ""
+                old.file = new.file if one.placed else old.file
+                old.attempt = old.attempt or new.attempt
                 old.extras = sorted({*old.extras, *new.extras})
                 # A new due date, here or in Canvas, may have made it punctual.
                 judged = policy.due if new.time else new.sender.startswith("Canvas")

@@ -4,8 +4,6 @@ import contextlib
 from datetime import datetime
 from pathlib import Path
 
-from nbgrader.api import Gradebook
-
 from tools.course import (
     CourseError,
     autograde,
@@ -25,9 +23,7 @@ from tools.course import (
 from tools.course import roster as rosters
 from tools.course.migrate import migrate
 from tools.course.names import key
-from tools.course.roster import Roster
 from tools.course.store import Store
-from tools.course.submission import Submission
 
 
 def grade(
@@ -41,6 +37,7 @@ def grade(
     roster_encoding: str = "",
     score_columns: dict[str, str] | None = None,
     due: datetime | None = None,
+    assignment: str = "",
     force: bool = False,
     jobs: int | None = None,
 ) -> None:
@@ -53,7 +50,7 @@ def grade(
         )
     people = rosters.read(roster, id_column, roster_encoding) if roster else None
     sets = release.names(source)
-    if unknown := set(score_columns or {}) - set(sets):
+    if unknown := {*(score_columns or {}), assignment} - {*sets, ""}:
         raise CourseError(f"There is no set {min(unknown)!r}, only {', '.join(sets)}.")
 
     with contextlib.ExitStack() as stack:
@@ -66,18 +63,25 @@ def grade(
         known = editions.available(store.root, source)
         found = intake.collect(sent, known)
 
-        _identify(store, book, found, people)
+        identity.identify(store, found, people)
+        intake.screen(found, assignment, force)
         in_use = {one.assignment for one in found} | {name for _, name in store.records}
         columns = {  # a doubt about these is better raised before the class has run
             name: export.score_column(people, name, score_columns or {})
             for name in in_use - {""}
             if people
         }
-        moved = moves.move_all(store, book, found, people)
+        moves.move_all(store, book, found, people)
+        identity.keep_apart(store, found, people)
+        enrolled = people.students if people else []
+        entered = {student.id for student in book.students} | {key("")}
+        for name in sorted({one.student for one in found} | set(enrolled)):
+            if key(name) not in entered:
+                book.update_or_create_student(key(name), last_name=name)
         counting = filing.file_all(store, found, filing.Policy(due, force))
         ran = autograde.run(store, book, known, timeout, jobs or runner.cores())
-        results = reports.write(store, book, known, people.students if people else [])
-        problems = reports.problems(found, counting, ran, results) + moved
+        results = reports.write(store, book, known, enrolled)
+        problems = reports.problems(found, counting, ran, results)
         problems += export.write(store, results, people, columns)
         header = ["file", "student", "set", "problem"]
         files.write(store.root, "problems.csv", reports.table([header, *problems]))
@@ -88,16 +92,3 @@ def grade(
         f"Problems to look at: {len(problems)}. "
         f"Written answers {marks.AWAITING}: {scores.count(marks.AWAITING)}."
     )
-
-
-def _identify(
-    store: Store, book: Gradebook, found: list[Submission], people: Roster | None
-) -> None:
-    """Decide whose each file is, and enter anyone new in the gradebook."""
-    memory = store.senders()
-    names = {student.last_name or student.id for student in book.students}
-    identity.identify(found, people, memory, names)
-    everyone = {one.student for one in found} | set(people.students if people else [])
-    for name in sorted(everyone - names - {""}):
-        book.update_or_create_student(key(name), last_name=name)
-    store.save_senders(memory)

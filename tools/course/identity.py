@@ -1,261 +1,166 @@
-"""Decide whose each file is. The rule is in chapters/instructors.md."""
+"""Decide whose a file is when it first comes. After that, its record says.
 
-import re
+The rule is in chapters/instructors.md.
+"""
+
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
-from enum import IntEnum
 
-from tools.course import senders
-from tools.course.names import canonical, squeezed
+from tools.course import clues, senders
+from tools.course.names import canonical, key, squeezed
+from tools.course.records import Record, Version
 from tools.course.roster import Roster
 from tools.course.senders import Sender
+from tools.course.store import Store
 from tools.course.submission import Submission
 
-# A folder whose name has these words, and otherwise only numbers, is nobody's.
-SORTING = (
-    r"(?:re)?submi(?:ssions?|tted|ts?)|late|on ?time|early|extensions?|extra|new|old"
-    r"|all|e ?mail(?:ed|s)?|inbox|downloads?|uploads?|export|files?|folder|notebooks?"
-    r"|work|students|section|class|batch|week|round|attempts?|assignments?|homework|hw|ps"
-    r"|problem|sets?|canvas|moodle|blackboard|brightspace|gradescope|gradebook|to|grade"
-    r"|regrades?|(?:un)?(?:graded|marked)|fixed|corrected|final|drafts?|copy|of"
-)
-NOT_A_NAME = re.compile(
-    r"(?i)ps[\s_-]?\d+|\(\d+\)|(?<=[_-])\d+(?=[_-])|-\d\d?$|(?<![^\W_])"
-    r"(copy( of|\d*)|final|fixed|corrected|late|new|solutions?|answers?|v\d+)(?![^\W_])"
-)
-LOOSE = "file"  # stands for the system, where only a file's own name tells its sender
+SETTLE = "put it in its student's folder"
+SURE = 3  # above a sender's name (1), and above that with the right id typed (2)
 
 
-class Ground(IntEnum):
-    TYPED = 0
-    REMEMBERED = 1
-    SURE = 2  # by the instructor's folder, or by the roster
-
-
-@dataclass
-class Claim:
-    """That a sender is a student. These are kept between runs, by the sender's key."""
-
-    student: str
-    ground: int
-    name: str
-    scope: str  # the one set that the sender's key holds for, or "" for all
-
-
-def identify(
-    found: list[Submission],
-    roster: Roster | None,
-    memory: dict[str, Claim],
-    known: Iterable[str],
-) -> None:
-    """Fill in each file's student, and bring `memory` up to date."""
-    rows = {canonical(student): student for student in known}
-    shared = _shared_folders(found)
-    claims = []
+def identify(store: Store, found: list[Submission], roster: Roster | None) -> None:
+    """Fill in each file's student."""
+    shared, filed = clues.shared_folders(found), store.filed()
+    rows = {key(record.student): record.student for record in store.records.values()}
     for one in found:
-        folder = _own_folder(one, shared, roster)
-        if not one.sender and (name := _name_in(one)):
-            account = f"{one.assignment} {name} {one.typed_id}"
-            one.sender = Sender(LOOSE, account, name, lasting=False)
-        student, ground = _choose(one, folder, roster, memory, rows)
-        one.student = rows.get(canonical(student), student)
-        if one.cells and not (folder or roster):
-            _note_passed_over(one, shared, rows)
-        if one.cells and not student:
+        folder = clues.own_folder(one, shared, roster)
+        named = roster.find(folder) if roster else folder
+        owners = [r.student for r, v in filed if _stays(one, folder, r, v)]
+        student = owners[0] if owners else named or _choose(one, filed, roster)
+        one.student, one.filed = rows.get(key(student), student), bool(owners)
+        one.placed = bool(folder) and key(named) == key(student)
+        typed = roster.find(one.typed_id) if roster else one.typed_id
+        if not one.cells:
+            continue
+        if not student:
             clue = one.typed_id or (one.sender.name if one.sender else "")
             one.reject(
                 f"unknown student: {clue!r} is not on the roster"
                 if clue and roster
                 else "unknown student: no STUDENT_ID; put it in their own folder"
             )
-        if one.cells:
-            _compare(one, ground, roster, rows)
-            if one.sender:
-                scope = "" if one.sender.lasting else one.assignment
-                claims.append((one, Claim(one.student, ground, one.sender.name, scope)))
-    _settle(claims, memory)
+        elif not one.typed_id:
+            one.notes.append(f"no STUDENT_ID, so {student!r} was used")
+        elif key(student) not in (key(typed), key(one.typed_id)) and (
+            roster or not folder or key(typed) in rows or clues.alike(typed, student)
+        ):
+            one.notes.append(f"STUDENT_ID is {one.typed_id!r}, not their own")
+        sent_by = roster.find_sender(one.sender) if roster and one.sender else ""
+        if sent_by and key(sent_by) != key(student):
+            one.notes.append(f"its name says that {sent_by!r} sent it")
+        elif roster and one.sender and not (sent_by or folder):
+            name = roster.names.get(canonical(student), "")
+            if squeezed(name) == squeezed(one.sender.name):
+                one.notes.append(f"the roster has several called {name!r}")
+        if one.sender and one.sender.doubt:
+            one.notes.append(one.sender.doubt)
 
 
-def is_placeholder(student: str) -> bool:
-    """Tell whether a name only says where its work was found."""
-    return bool(_sorts(student) or senders.parse(student, False, {}))
-
-
-def _sorts(folder: str) -> bool:
-    words = " ".join(re.findall(r"[^\W\d_]+", folder.lower()))
-    dated = re.fullmatch(r"20\d\d[-_. ]\d\d?[-_. ]\d\d?", folder)
-    return bool(dated or re.fullmatch(rf"(({SORTING})( |$))+[a-z]?", words))
-
-
-def _shared_folders(found: list[Submission]) -> set[tuple[str, ...]]:
-    """Find the folders that hold one set under several ids, or from several senders."""
-    seen = defaultdict(set)
-    for one in found:
-        for depth in range(1, len(one.folders) + 1):
-            place = tuple(one.folders[:depth])
-            if one.typed_id:
-                seen[place, one.assignment, "id"].add(canonical(one.typed_id))
-            if one.sender:
-                seen[place, one.assignment, "sender"].add(one.sender.key)
-    return {place for (place, _, _), people in seen.items() if len(people) > 1}
-
-
-def _own_folder(
-    one: Submission, shared: set[tuple[str, ...]], roster: Roster | None
-) -> str:
-    """Return the student for whom the instructor named a folder above this file."""
-    strangers = []
-    for depth, name in enumerate(one.folders, 1):
-        is_shared = tuple(one.folders[:depth]) in shared
-        if name.lower().endswith(".zip"):
-            if not is_shared:
-                break  # the folders in a student's own zip are of their own naming
-        elif roster and (student := roster.find(name)):
-            return student
-        elif not is_shared and not _sorts(name):
-            if not roster:
-                return name
-            strangers.append(name)
-    if strangers and one.cells:
-        one.notes.append(f"the folder {strangers[0]!r} is nobody's on the roster")
-    return ""
-
-
-def _note_passed_over(
-    one: Submission, shared: set[tuple[str, ...]], rows: dict[str, str]
-) -> None:
-    """Report a student's folder that did not decide, since it holds several ids."""
-    for depth, name in enumerate(one.folders, 1):
-        personal = canonical(name) in rows or _alike(name, one.typed_id)
-        other = canonical(name) != canonical(one.student)
-        if tuple(one.folders[:depth]) in shared and personal and other:
-            one.notes.append(f"the folder {name!r} holds several ids, so is nobody's")
-
-
-def _name_in(one: Submission) -> str:
-    """Return what may be a name in the name of a loose file, or of its zip."""
-    zips = [name for name in one.folders if name.lower().endswith(".zip")]
-    for name in [one.file.parts[-1], *zips[::-1]] if one.assignment else []:
-        stem = re.sub(r"(?i)\.ipynb.*|\.(json|txt|zip)$", "", name)
-        rest = " ".join(NOT_A_NAME.sub(" ", stem).split()).strip(" _-")
-        if rest and not _sorts(rest) and not rest.lower().startswith("untitled"):
-            return rest
-    return ""
+def _stays(one: Submission, folder: str, record: Record, version: Version) -> bool:
+    """Tell whether a file is in this record, and no new folder says otherwise."""
+    if record.set != one.assignment or not one.was_filed_as(version):
+        return False
+    if version.file:
+        return not folder or version.came_in(folder)
+    # Format 1 went by a folder of any name, or else by the typed id.
+    names = [folder] if folder else [*one.file.parts, one.typed_id]
+    return key(record.student) in map(key, names)
 
 
 def _choose(
-    one: Submission,
-    folder: str,
-    roster: Roster | None,
-    memory: dict[str, Claim],
-    rows: dict[str, str],
-) -> tuple[str, Ground]:
+    one: Submission, filed: list[tuple[Record, Version]], roster: Roster | None
+) -> str:
     enrolled = roster.find if roster else str
     sender, typed = one.sender, enrolled(one.typed_id)
-    if folder:
-        return folder, Ground.SURE
     if not sender:
-        return typed, Ground.TYPED
-    before = memory.get(sender.key)
-    if sender.system == LOOSE:
-        if before and before.ground == Ground.SURE and enrolled(before.student):
-            return enrolled(before.student), Ground.SURE
-        named = enrolled(sender.name) if one.cells or roster else ""
-        agree = typed and canonical(named) == canonical(typed)
-        return typed or named, Ground.SURE if agree else Ground.TYPED
-
+        named = one.assignment and (one.cells or roster)
+        return typed or (enrolled(clues.name_in(one.file.label)) if named else "")
+    before = [record for record, version in filed if version.sender == sender.key]
+    for record in before:
+        if record.set == one.assignment or key(record.student) == key(one.typed_id):
+            return record.student
     if roster and (student := roster.find_sender(sender)):
-        return student, Ground.SURE
-    if before and before.ground > Ground.TYPED and enrolled(before.student):
-        return enrolled(before.student), Ground(before.ground)
-    if typed and canonical(typed) in map(canonical, sender.ids):
-        return typed, Ground.SURE
-    if not sender.lasting:  # the account changes with each set, so go by the name
-        same = {
-            enrolled(claim.student)
-            for key, claim in memory.items()
-            if key.startswith(sender.system)
-            and claim.name == sender.name
-            and claim.ground > Ground.TYPED
-            and claim.scope != one.assignment
-        } or {enrolled(rows.get(canonical(sender.name), ""))}
-        if len(same) == 1 and all(same) and not is_placeholder(min(same)):
-            agree = canonical(min(same)) == canonical(typed)
-            return min(same), Ground.REMEMBERED if agree else Ground.TYPED
-    if typed or roster or not one.cells or is_placeholder(sender.name):
-        return typed, Ground.TYPED
-    return sender.name, Ground.TYPED
+        return student
+    if known := [r.student for r in before if not r.student.endswith(")")]:
+        return known[0]
+    return typed or ("" if roster or not one.cells else sender.name)
 
 
-def _compare(
-    one: Submission, ground: Ground, roster: Roster | None, rows: dict[str, str]
-) -> None:
-    """Report whatever disagrees with the choice of student."""
-    sender = one.sender
-    typed = roster.find(one.typed_id) if roster else one.typed_id
-    if not one.typed_id:
-        one.notes.append(f"no STUDENT_ID, so {one.student!r} was used")
-    elif canonical(typed) != canonical(one.student):
-        if roster:
-            one.notes.append(f"STUDENT_ID is {one.typed_id!r}, not their own")
-        elif sender and sender.system != LOOSE and sender.name != one.student:
-            known = f"its sender is known as {one.student!r}"
-            one.notes.append(f"STUDENT_ID is {one.typed_id!r}, but {known}")
-        elif canonical(typed) in rows or _alike(typed, one.student):
-            one.notes.append(f"STUDENT_ID is {one.typed_id!r}, not their own")
-    if sender and sender.doubt:
-        one.notes.append(sender.doubt)
-    if sender and roster:
-        other = roster.find_sender(sender)
-        name = roster.names.get(canonical(one.student))
-        named = sender.system != LOOSE and not is_placeholder(sender.name)
-        if other and canonical(other) != canonical(one.student):
-            one.notes.append(f"its name says that {other!r} sent it")
-        elif name and named and not other and ground < Ground.SURE:
-            doubt = f"sent by {sender.name!r}, but the id is {name}'s"
-            if squeezed(name) == squeezed(sender.name):
-                doubt = f"the roster has several called {name!r}, so the id decided"
-            one.notes.append(doubt)
-
-
-def _alike(a: str, b: str) -> bool:
-    """Tell whether two names differ only in their digits, as a class's ids do."""
-    return re.sub(r"\d+", "0", canonical(a)) == re.sub(r"\d+", "0", canonical(b))
-
-
-def _settle(claims: list[tuple[Submission, Claim]], memory: dict[str, Claim]) -> None:
-    """Give a row of its own to a file whose student another sender has claimed."""
-    keyed = [(one.sender.key, one, claim) for one, claim in claims if one.sender]
-    everyone = dict(memory)
-    for key, _, claim in sorted(keyed, key=lambda each: each[2].ground):
-        before = memory.get(key)
-        if not (
-            before and before.student == claim.student and before.ground > claim.ground
+def keep_apart(store: Store, found: list[Submission], roster: Roster | None) -> None:
+    """Give a row of its own to new work whose row may be another sender's."""
+    # How surely each account holds a row, for one set and in one system.
+    claims: dict[tuple[str, str, str], dict[str, int]] = defaultdict(dict)
+    for record, version in store.filed():
+        account = _account(version.sender, version.file)
+        claims[key(record.student), record.set, account.split(":")[0]][account] = SURE
+    new = [(one, _account(one.account, one.file.label)) for one in found if one.cells]
+    new = [(one, account) for one, account in new if account and not one.stray]
+    for one, account in new:
+        rivals = claims[key(one.student), one.assignment, account.split(":")[0]]
+        rivals[account] = max(_sureness(one, roster), rivals.get(account, 0))
+    for one, account in new:
+        rivals = claims[key(one.student), one.assignment, account.split(":")[0]]
+        if (
+            sum(sure >= rivals[account] for sure in rivals.values()) > 1
+            and rivals[account] < SURE
         ):
-            everyone[key] = claim
-    for key, one, claim in keyed:
-        ground = everyone[key].ground if everyone[key].student == claim.student else 0
-        rivals = {
-            other: rival
-            for other, rival in everyone.items()
-            if other != key
-            and other.split(":")[0] == key.split(":")[0]
-            and canonical(rival.student) == canonical(claim.student)
-            and rival.scope == claim.scope
-            and rival.ground >= ground
-        }
-        memory[key] = everyone[key]
-        if rivals and ground < Ground.SURE:
-            names = sorted({rival.name for rival in rivals.values()})
-            label = key.split(":")[1] if claim.name in names else claim.name
-            one.student = f"{claim.student} ({label})"
-            one.notes.append(
-                f"{', '.join(map(repr, names))} also sent work as {claim.student!r}, "
-                "so this has a row of its own; put it in its student's folder"
-            )
-        elif everyone[key] is claim:
-            firm = max(
-                claim.ground, Ground.REMEMBERED if one.typed_id else Ground.TYPED
-            )
-            memory[key] = Claim(claim.student, firm, claim.name, claim.scope)
+            note = f"another sender also sent work as {one.student!r}"
+            one.notes.append(f"{note}, so this has a row of its own; {SETTLE}")
+            system, name = account.split(":", 1)
+            row = f"{one.student} ({one.sender.name if one.sender else name})"
+            others = claims[key(row), one.assignment, system]
+            one.student = f"{one.student} ({name})" if set(others) - {account} else row
+            claims[key(one.student), one.assignment, system][account] = SURE
+
+
+def _sureness(one: Submission, roster: Roster | None) -> int:
+    enrolled = roster.find if roster else str
+    if one.placed or one.filed:
+        return SURE
+    if one.sender:
+        named = (
+            roster.find_sender(one.sender) if roster else "".join(one.sender.ids[-1:])
+        )
+    else:
+        named = enrolled(clues.name_in(one.file.label))
+    return (key(named) == key(one.student)) * (1 + (enrolled(one.typed_id) == named))
+
+
+def _account(sender: str, label: str) -> str:
+    """Return a sender's key, for which a name in a loose file's name may stand."""
+    name = canonical(clues.name_in(label))
+    return sender or (name and f"file:{name}")
+
+
+def doubts(store: Store, roster: Roster) -> dict[tuple[str, str], str]:
+    """Say why any work must stay out of the export, by its row and its set."""
+    settled = {
+        (record.student, version.origin)
+        for record, version in store.filed()
+        if key(record.student) in (key(roster.find(f)) for f in version.folders)
+    }
+    return {
+        (record.student, record.set): f"{why}; {SETTLE}"
+        for record in store.records.values()
+        if record.version and (record.student, record.version.origin) not in settled
+        if (why := _doubt(roster.find(record.student), record.version, roster))
+    }
+
+
+def _doubt(student: str, version: Version, roster: Roster) -> str:
+    sender, _ = senders.find(tuple(version.file.split("/")), {})
+    if sender and sender.system == "Gradescope":  # its list of senders is not kept
+        sender = Sender("Gradescope", "", "", (version.sender.partition(":")[2],))
+    sent_by = roster.find_sender(sender) if sender else ""
+    if sent_by and sent_by != student:
+        return f"the roster says that {sent_by!r} sent it"
+    if sender and sent_by and (sender.ids or sender.key in roster.accounts):
+        return ""
+    if version.typed_id and roster.find(version.typed_id) != student:
+        return f"STUDENT_ID is {version.typed_id!r}, not their own"
+    name = roster.names.get(canonical(student))
+    if sender and name and not (sent_by or sender.ids or "anon_" in sender.account):
+        if sorted(squeezed(sender.name)) != sorted(squeezed(name)):  # in either order
+            return f"sent by {sender.name!r}, but the id is {name}'s"
+        if sender.lasting and sender.system == roster.system and roster.accounts:
+            return f"sent by another {name}, whose account is not on the roster"
+    return ""

@@ -1,11 +1,13 @@
 """Turn the files of a download into submissions."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from tools.course import senders
 from tools.course.download import File
 from tools.course.editions import Edition
 from tools.course.submission import Submission, attach, read
+
+NEARLY_ALL = 2 / 3  # so that one stray is caught even in a class of three
 
 
 def collect(files: list[File], editions: list[Edition]) -> list[Submission]:
@@ -35,3 +37,27 @@ def collect(files: list[File], editions: list[Edition]) -> list[Submission]:
                     used += taken
                     one.extras = [f.label for f in near if f not in taken]
     return [one for one in found if one.file not in used]
+
+
+def screen(found: list[Submission], only: str, force: bool) -> None:
+    """Turn away notebooks that are not of their download's set, or its edition."""
+    downloads: dict[tuple[str, ...], Counter[str]] = defaultdict(Counter)
+    for one in found:
+        if one.edition and one.sender:
+            downloads[tuple(one.folders)][one.assignment] += 1
+    for one in found:
+        if not (one.cells and one.edition):
+            continue
+        sets = downloads[tuple(one.folders)] if one.sender else Counter()
+        most = (name for name, n in sets.items() if n >= NEARLY_ALL * sets.total())
+        wanted = only or next(most, one.assignment)
+        one.stray = wanted != one.assignment
+        if one.stray:
+            fault = f"it is {one.assignment}, in a download for {wanted}"
+        elif not (one.edition.current or one.filed):
+            fault = f"it is an old edition of {wanted}"
+        else:
+            continue
+        one.notes.append(f"{fault}, so it counts only if graded with --force")
+        if not force:
+            one.assignment, one.cells = wanted, None

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from tools.course import senders
+from tools.course.names import key
+
 
 @dataclass
 class Version:
@@ -21,6 +24,19 @@ class Version:
     replaces: int | None = None
     moved_to: str = ""  # the student whose work it turned out to be
     code_score: float | None = None
+
+    @property
+    def origin(self) -> str:
+        return self.sender or self.digest
+
+    @property
+    def folders(self) -> tuple[str, ...]:
+        """The folders that it came in, above any name that a learning system gave."""
+        parts = tuple(self.file.split("/"))
+        return parts[: senders.find(parts, {})[1]]
+
+    def came_in(self, folder: str) -> bool:
+        return key(folder) in map(key, self.folders)
 
     def is_of(self, digest: str) -> bool:
         """Tell whether it is the same work. Format 1 took no digest of pictures."""

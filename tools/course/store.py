@@ -11,7 +11,6 @@ from pathlib import Path
 from nbgrader.api import Gradebook
 
 from tools.course import CourseError, files, release
-from tools.course.identity import Claim
 from tools.course.names import key
 from tools.course.records import Record, Version
 
@@ -49,6 +48,7 @@ class Store:
                 )
             self.root.mkdir(parents=True, exist_ok=True)
             self.marker.write_text(FORMAT + "\n", encoding="utf-8")
+            print(f"Started new grades in {self.root}. To add to others, give --out.")
         self.format = self.marker.read_text(encoding="utf-8").strip()
         if self.format not in (FORMAT_1, FORMAT):
             raise CourseError(
@@ -96,10 +96,7 @@ class Store:
         path = self.root / "records" / student / f"{record.set}.json"
         files.replace(path, json.dumps(asdict(record), indent=1).encode())
 
-    def senders(self) -> dict[str, Claim]:
-        claims = files.read_json(self.root / "senders.json")
-        return {sender: Claim(**claim) for sender, claim in claims.items()}
-
-    def save_senders(self, claims: dict[str, Claim]) -> None:
-        text = json.dumps({s: asdict(claim) for s, claim in claims.items()}, indent=1)
-        files.replace(self.root / "senders.json", text.encode())
+    def filed(self) -> list[tuple[Record, Version]]:
+        """Return every version, with the record that it belongs to."""
+        records = self.records.values()
+        return [(r, v) for r in records for v in r.versions if not v.moved_to]

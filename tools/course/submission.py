@@ -11,6 +11,7 @@ from tools.course import pictures
 from tools.course.download import File, Unreadable
 from tools.course.editions import Edition
 from tools.course.names import clean
+from tools.course.records import Version
 from tools.course.senders import Sender
 
 
@@ -41,6 +42,24 @@ class Submission:
     digest: str = ""
     extras: list[str] = field(default_factory=list)  # other files that came with it
     notes: list[str] = field(default_factory=list)  # for the instructor only
+    filed: bool = False  # whether the grades folder has it already
+    placed: bool = False  # whether the instructor put it in its student's folder
+    stray: bool = False  # whether it was uploaded to another set's assignment
+
+    @property
+    def account(self) -> str:
+        """Its sender's key. A stray has none, since Moodle's holds for only one set."""
+        return self.sender.key if self.sender and not self.stray else ""
+
+    def was_filed_as(self, version: Version) -> bool:
+        """Tell an upload that was filed from a classmate's copy of it."""
+        same = version.file.split("/")[-1] in ("", self.file.parts[-1])
+        if self.sender and version.sender:
+            same = self.account == version.sender and self.sender.attempt in (
+                0,
+                version.attempt,
+            )
+        return same and version.is_of(self.digest)
 
     def reject(self, cause: str) -> None:
         self.cells = None

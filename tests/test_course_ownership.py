@@ -1,0 +1,221 @@
+"""Work stays where it was filed, and a download is for one set. No kernel runs.
+
+Unrun code earns its 20 points, so a total is 20 and the marks given here.
+"""
+
+import json
+import random
+import shutil
+import zipfile
+from itertools import count
+
+import nbformat
+import pytest
+
+from tests.classroom import (
+    answer,
+    cell,
+    exported,
+    feedback,
+    mark,
+    problems,
+    reported,
+    rows,
+    save,
+    scores,
+    solved,
+    source,
+    without_kernels,
+)
+from tools.course import CourseError, release
+from tools.course.grade import grade
+from tools.course.names import key
+from tools.course.store import Store
+
+
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / "grades"
+
+
+@pytest.fixture
+def send(tmp_path, out, monkeypatch):
+    """Grade a zip whose files are dated on a day in October."""
+    without_kernels(monkeypatch)
+    number = count()
+
+    def run(contents, roster=None, day=1, **options):
+        path = tmp_path / f"{next(number)}.zip"
+        with zipfile.ZipFile(path, "w") as archive:
+            for name, notebook in contents.items():
+                entry = zipfile.ZipInfo(name, (2026, 10, day, 12, 0, 0))
+                archive.writestr(entry, json.dumps(notebook))
+        if roster:
+            options["roster"] = tmp_path / "roster.csv"
+            options["roster"].write_text(roster, encoding="utf-8")
+        grade(path, out, **options)
+
+    return run
+
+
+def mark_all(out, student, name, points, comment=None):
+    cells = (c.metadata.get("nbgrader", {}) for c in source(name).cells)
+    written = [c["grade_id"] for c in cells if c.get("solution") and c.get("grade")]
+    mark(out, student, name, comment, **dict.fromkeys(written, points))
+
+
+def moodle(name, number):
+    return f"{name}_{number}_assignsubmission_file/work.ipynb"
+
+
+def listed(**names):
+    return "id,name\n" + "".join(f"{s},{name}\n" for s, name in names.items())
+
+
+def test_a_namesake_inherits_nothing_from_a_student_who_drops(send, out):
+    hers = {moodle("Kim Lee", 21): solved("ps2", "s002")}
+    send(hers, listed(s001="Al", s002="Kim Lee", s003="Kim Lee"))
+    mark_all(out, "s002", "ps2", 4, "For s002.")
+    later = listed(s001="Al", s003="Kim Lee")
+    for files in {moodle("Al", 40): solved("ps4", "s001")}, hers:
+        send(files, later)
+        assert exported(out, "ps2") == {}
+        assert scores(out, "s002", "ps2")["total"] == "28"
+        assert not (out / "feedback" / key("s003")).exists()
+
+    # What she sent before she left is in doubt, though only one Kim Lee is enrolled.
+    send({moodle("Kim Lee", 41): solved("ps4", "s002")}, later)
+    mark_all(out, "s003", "ps4", 4)
+    send(hers, later)
+    assert exported(out, "ps4") == {}
+    assert reported(out, "s003", "not exported: STUDENT_ID is 's002'")
+
+
+def test_a_mistyped_id_inherits_nothing_from_a_student_who_drops(send, out):
+    roster = "Student,ID,SIS User ID\nFay,6,s006\n"
+    hers = {"eve_5_50_ps2.ipynb": solved("ps2", "s006")}
+    send(hers, roster + "Eve,5,s005\n")
+    mark_all(out, "s005", "ps2", 4)
+    send(hers, roster + "Eve,5,s005\n")
+    assert exported(out, "ps2") == {"s005": "28"}
+    for files in hers, {"eve_5_60_ps2.ipynb": solved("ps2", "s006", "Again.")}:
+        send(files, roster)
+        assert exported(out, "ps2") == {}
+        assert scores(out, "s006", "ps2")["status"] == "not submitted"
+
+
+@pytest.mark.parametrize("text", ["First.", "Corrected."])
+def test_ps2_uploaded_to_ps4_counts_only_if_forced(send, out, text):
+    def download(name):
+        work = {moodle(s, f"{name[2]}{s[1]}"): solved(name, s, "First.") for s in ids}
+        sheet = "Identifier,Full name,ID number,Grade,Maximum Grade\n"
+        lines = (f"Participant {name[2]}{s[1]},{s},{s},,30\n" for s in ids)
+        return work, sheet + "".join(lines)
+
+    ids = "s1", "s2", "s3"
+    send(*download("ps2"))
+    mark_all(out, "s1", "ps2", 0.5)
+    send(*download("ps2"))
+    before = (out / "return/ps2-scores.csv").read_bytes()
+    assert exported(out, "ps2") == {"s1": "21"}
+
+    work, sheet = download("ps4")
+    work[moodle("s1", 41)] = solved("ps2", "s1", text)
+    for force, counts in (False, "First."), (True, text):
+        send(work, sheet, day=20, force=force)
+        assert reported(out, "s1", "it is ps2, in a download for ps4")
+        assert answer(out, "s1", "ps2") == counts
+        assert (out / "return/ps2-scores.csv").read_bytes() == before
+
+
+def test_set_names_the_set_and_a_folder_of_several_sets_needs_none(send, out):
+    work = {"al_1_5_ps1": solved("ps1", "s1"), "al_1_6_ps2": solved("ps2", "s1")}
+    with pytest.raises(CourseError, match="no set 'ps9'"):
+        send(work, assignment="ps9")
+    send(work, assignment="ps2")
+    assert reported(out, "s1", "it is ps1, in a download for ps2")
+    assert [row["set"] for row in rows(out / "uploads.csv")] == ["ps2"]
+    send(work | {f"s{i}/ps2": solved("ps2", f"s{i}") for i in (2, 3, 4)})
+    assert not problems(out) and len(rows(out / "uploads.csv")) == 5
+
+
+def test_going_back_to_earlier_work_in_moodle_counts_if_its_date_is_newer(send, out):
+    # Then old downloads are graded again, and one whose date alone has changed.
+    steps = ["A1A", "B2B", "A1B", "A3A", "B2A", "A1A", "A4A"]
+    for text, day, counts in steps:
+        send({moodle("Al", 7): solved("ps1", "s1", text)}, day=int(day))
+        assert answer(out, "s1") == counts
+    assert len(rows(out / "uploads.csv")) == 3
+
+
+def test_a_public_edition_of_a_varied_set_counts_only_if_forced(send, out, tmp_path):
+    own = shutil.copytree(release.SOURCE.parent / "earlier", tmp_path / "earlier")
+    varied = source("ps4")
+    cell(varied, "verdict").metadata.nbgrader.grade_id = "my-verdict"
+    save(varied, release.notebook(tmp_path / "source", "ps4"))
+    public = source("ps4", own / "1")
+    cell(public, "student-id").source = "STUDENT_ID = 's1'"
+    for force, total in (False, ""), (True, "20"), (False, "20"):
+        options = {"force": force, "source": tmp_path / "source"}
+        send({"al_1_5_ps4.ipynb": public}, "id\ns1\n", **options)
+        assert scores(out, "s1", "ps4")["total"] == total
+        if not total:
+            assert reported(out, "s1", "an old edition of ps4")
+            assert exported(out, "ps4") == {}
+
+
+def test_a_new_grades_folder_is_announced(send, out, capsys):
+    for is_new in True, False, True:
+        if is_new and out.exists():
+            out.rename(out.with_name("autumn"))
+        send({"ps1.ipynb": solved("ps1", "s1")})
+        assert (f"Started new grades in {out}" in capsys.readouterr().out) == is_new
+
+
+NAMES = {"s1": "Kim Lee", "s2": "Kim Lee", "s3": "Al Berg", "s4": "Bo Ito"}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_through_a_random_term_work_and_marks_stay_with_their_owner(send, out, seed):
+    """Each answer says who wrote it, and each comment whose answer it was given to."""
+    rng, canvas = random.Random(seed), seed % 2
+    enrolled, downloads, row_of, given = {"s1", "s2", "s3"}, [], {}, set()
+    for day in range(1, 9):
+        enrolled = enrolled ^ {rng.choice(sorted(NAMES))} or {"s4"}
+        lines = [f"{NAMES[s]},{s[1]},{s}\n" for s in sorted(enrolled)]
+        roster = ("Student,ID,SIS User ID\n" if canvas else "name,n,id\n") + "".join(
+            lines
+        )
+        if downloads and rng.random() < 0.3:
+            files = rng.choice(downloads)
+        else:
+            name, files = rng.choice(["ps1", "ps2"]), {}
+            for s in rng.sample(sorted(NAMES), 2):
+                # A Moodle namesake who types the other's id leaves no clue at all.
+                ids = [i for i in NAMES if canvas or NAMES[i] != NAMES[s]]
+                typed = s if rng.random() < 0.6 else rng.choice(ids)
+                label = f"{NAMES[s].replace(' ', '')}_{s[1]}_{day}_{name}.ipynb"
+                label = label if canvas else moodle(NAMES[s], name[2] + s[1])
+                files[label] = solved(name, typed, f"{s} {name} on day {day}")
+            downloads.append(files)
+        roster = roster if rng.random() < 0.8 else None
+        send(files, roster, day)
+
+        store = Store(out)
+        for record in filter(lambda record: record.version, store.records.values()):
+            row, name = record.student, record.set
+            author = answer(out, row, name)[:2]
+            for version in record.versions:
+                text = cell(
+                    nbformat.read(store.kept(record, version), 4), "verdict"
+                ).source
+                assert text[:2] == author and not version.moved_to
+                assert row_of.setdefault(text, row) == row
+            if roster and row in exported(out, name):
+                assert author == row
+            said = feedback(out, row, name)
+            assert said.count("Given to") == said.count(f"Given to {author}")
+            assert ("Given to" in said) == ((row, name) in given)
+            mark_all(out, row, name, 3, f"Given to {author}")
+            given.add((row, name))
+    assert len(given) > 2
