@@ -6,7 +6,7 @@ import re
 import zipfile
 from collections import defaultdict
 
-from tools.course import CourseError, files, reports
+from tools.course import CourseError, files, identity, reports
 from tools.course.marks import Result
 from tools.course.names import key, squeezed
 from tools.course.roster import Roster
@@ -105,10 +105,12 @@ def _write_scores(
 ) -> list[tuple[str, str]]:
     """Write the roster with one set's scores. Return who was left out, and why."""
     senders = {r.record.version.sender for r in results if r.record.version}
-    if _is_worksheet(roster) and not senders & set(roster.accounts):
+    senders = {sender for sender in senders if sender.startswith("Moodle")}
+    listed = senders & set(roster.accounts)
+    if _is_worksheet(roster) and len(listed) <= len(senders - listed):
         print(f"The worksheet is not for {name}, so it was not filled in for it.")
         return []
-    totals, problems = _totals(roster, results)
+    totals, problems = _totals(roster, results, identity.doubts(store, roster))
     out_of = results[0].out_of
     header, rows = list(roster.header), [list(row) for row in roster.rows]
     students = list(roster.students)
@@ -139,7 +141,7 @@ def _write_scores(
 
 
 def _totals(
-    roster: Roster, results: list[Result]
+    roster: Roster, results: list[Result], doubts: dict[tuple[str, str], str]
 ) -> tuple[dict[str, float], list[tuple[str, str]]]:
     """Return each finished total as a share, by the roster's id."""
     by_student = defaultdict(list)
@@ -152,6 +154,8 @@ def _totals(
         if not student or len(own) > 1:
             why = f"{student!r} has several rows" if student else "not on the roster"
             problems += [(r.record.student, f"not exported: {why}") for r in own]
+        elif doubt := doubts.get((own[0].record.student, own[0].record.set)):
+            problems.append((own[0].record.student, f"not exported: {doubt}"))
         elif own[0].status == "complete" and not isinstance(total, str):
             totals[student] = total / own[0].out_of
     return totals, problems
