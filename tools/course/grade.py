@@ -36,6 +36,7 @@ def grade(
     id_column: str = "",
     roster_encoding: str = "",
     score_columns: dict[str, str] | None = None,
+    out_of: dict[str, float] | None = None,
     due: datetime | None = None,
     assignment: str = "",
     force: bool = False,
@@ -50,7 +51,7 @@ def grade(
         )
     people = rosters.read(roster, id_column, roster_encoding) if roster else None
     sets = release.names(source)
-    if unknown := {*(score_columns or {}), assignment} - {*sets, ""}:
+    if unknown := {*(score_columns or {}), *(out_of or {}), assignment} - {*sets, ""}:
         raise CourseError(f"There is no set {min(unknown)!r}, only {', '.join(sets)}.")
 
     with contextlib.ExitStack() as stack:
@@ -82,7 +83,7 @@ def grade(
         ran = autograde.run(store, book, known, timeout, jobs or runner.cores())
         results = reports.write(store, book, known, enrolled)
         problems = reports.problems(found, counting, ran, results)
-        problems += export.write(store, results, people, columns)
+        problems += export.write(store, results, people, columns, out_of or {})
         header = ["file", "student", "set", "problem"]
         files.write(store.root, "problems.csv", reports.table([header, *problems]))
 
