@@ -44,11 +44,11 @@ def screen(found: list[Submission], only: str, force: bool) -> None:
     downloads: dict[tuple[str, ...], Counter[str]] = defaultdict(Counter)
     for one in found:
         if one.edition and one.sender:
-            downloads[tuple(one.folders)][one.assignment] += 1
+            downloads[*one.folders, one.sender.system][one.assignment] += 1
     for one in found:
         if not (one.cells and one.edition):
             continue
-        sets = downloads[tuple(one.folders)] if one.sender else Counter()
+        sets = downloads[*one.folders, one.sender.system] if one.sender else Counter()
         most = (name for name, n in sets.items() if n >= NEARLY_ALL * sets.total())
         wanted = only or next(most, one.assignment)
         one.stray = wanted != one.assignment
