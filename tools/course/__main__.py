@@ -63,6 +63,7 @@ def main() -> None:
         metavar="SET=TITLE",
         help="the roster's column for a set's scores; may be repeated",
     )
+    add("--set", dest="assignment", default="", metavar="SET", help="such as ps2")
     add(
         "--out-of",
         type=scale,
@@ -72,7 +73,7 @@ def main() -> None:
         help="the maximum of a column, if the roster gives none; may be repeated",
     )
     add("--due", type=deadline, metavar="TIME", help="report uploads after it as late")
-    add("--force", action="store_true", help="these files count, not later versions")
+    add("--force", action="store_true", help="make these files count")
     add(
         "--timeout",
         type=positive,
