@@ -17,6 +17,7 @@ from tests.classroom import (
     problems,
     reported,
     rows,
+    save,
     scores,
     solved,
     without_kernels,
@@ -257,7 +258,8 @@ def test_a_maximum_must_be_a_positive_number(text):
 
 
 def test_a_late_penalty_is_taken_off_before_scaling_and_shown(tmp_path, monkeypatch):
-    returned(tmp_path, monkeypatch, CANVAS, ["ps1.ipynb"])
+    file = "lizoë_123_456_ps1.ipynb"
+    returned(tmp_path, monkeypatch, CANVAS, [file])
     out = tmp_path / "out"
     for penalty, total in (3, 24), (40, 0):  # nbgrader's own export stops at 0 too
         with Store(out).gradebook() as book:
@@ -270,6 +272,10 @@ def test_a_late_penalty_is_taken_off_before_scaling_and_shown(tmp_path, monkeypa
         assert said in feedback(out, "s1", "ps1") and reported(out, "s1", said)
         exported = rows(out / "return/ps1-scores.csv")[1]
         assert exported["Problem Set 1 (8)"] == str(2 * total)
+
+    save(solved("ps1", "s1"), tmp_path / "settled" / "s2" / file)
+    grade(tmp_path / "settled", out, roster=tmp_path / "roster.csv")
+    assert said in scores(out, "s2", "ps1")["status"]  # it moves with the work
 
 
 @pytest.mark.parametrize("name", ['"Student, Test"', "Test Student"])

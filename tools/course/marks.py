@@ -101,6 +101,7 @@ def _by_hand(book: Gradebook, edition: str, student: str) -> Iterator[Any]:
     for task, grade in grades.items():
         yield task, "manual_score", grade
         yield task, "extra_credit", grade
+        yield "lateness", "late_submission_penalty", grade.notebook
     for task, comment in comments.items():
         yield task, "manual_comment", comment
 
@@ -118,14 +119,14 @@ def take(book: Gradebook, record: Record, but: set[str]) -> Given:
 
 def give(book: Gradebook, edition: str, student: str, given: Given) -> str:
     """Fill in what a student lacks, and describe the rest. The caller commits."""
-    spare = []
+    spare = set()
     for task, field, entry in _by_hand(book, edition, student):
         value, own = given.get((task, field)), getattr(entry, field)
         if own is None:
             setattr(entry, field, value)
         elif value not in (None, own):
-            spare.append(f"{task} {value!r}")
-    return ", ".join(spare)
+            spare.add(f"{task} {value!r}")
+    return ", ".join(sorted(spare))
 
 
 def result(
