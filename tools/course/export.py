@@ -6,7 +6,7 @@ import re
 import zipfile
 from collections import defaultdict
 
-from tools.course import CourseError, files, reports
+from tools.course import CourseError, files, identity, reports
 from tools.course.marks import Result
 from tools.course.names import key, squeezed
 from tools.course.roster import Roster
@@ -35,14 +35,16 @@ def write(
     results: reports.Results,
     roster: Roster | None,
     columns: dict[str, int | None],
+    out_of: dict[str, float],
 ) -> list[list[str]]:
-    """Fill the folder return/. Give a row of problems.csv for each score left out."""
+    """Fill return/, and give rows of problems.csv. `out_of[""]` is for every set."""
     problems = []
     for name in sorted({name for _, name in results}):
         own = [results[place] for place in sorted(results) if place[1] == name]
         _pack_feedback(store, name, own)
         if roster:
-            left = _write_scores(store, roster, name, own, columns[name])
+            given = out_of.get(name, out_of.get("", 0))
+            left = _write_scores(store, roster, name, own, columns[name], given)
             problems += [["", student, name, why] for student, why in left]
         elif (store.root / f"return/{name}-scores.csv").exists():
             print(
@@ -101,23 +103,33 @@ def _is_worksheet(roster: Roster) -> bool:
 
 
 def _write_scores(
-    store: Store, roster: Roster, name: str, results: list[Result], column: int | None
+    store: Store,
+    roster: Roster,
+    name: str,
+    results: list[Result],
+    column: int | None,
+    given: float,
 ) -> list[tuple[str, str]]:
-    """Write the roster with one set's scores. Return who was left out, and why."""
+    """Write the roster with one set's scores. Return each problem, and whose it is."""
     senders = {r.record.version.sender for r in results if r.record.version}
-    if _is_worksheet(roster) and not senders & set(roster.accounts):
+    senders = {sender for sender in senders if sender.startswith("Moodle")}
+    listed = senders & set(roster.accounts)
+    if _is_worksheet(roster) and len(listed) <= len(senders - listed):
         print(f"The worksheet is not for {name}, so it was not filled in for it.")
         return []
-    totals, problems = _totals(roster, results)
+    totals, problems = _totals(roster, results, identity.doubts(store, roster))
     out_of = results[0].out_of
     header, rows = list(roster.header), [list(row) for row in roster.rows]
     students = list(roster.students)
     if column is None:
-        column = _add_column(roster.system, header, rows, students, name, out_of)
+        given = given or out_of
+        column = _add_column(roster.system, header, rows, students, name, given)
         print(f"The roster has no column for {name}, so {header[column]!r} was added.")
-    most = _maximum(header, rows, column) or out_of
-    if most != out_of:
-        print(f"{header[column]!r} is out of {most:g}, so {name} was scaled to that.")
+    if not (most := _maximum(header, rows, column) or given):
+        most, why = out_of, f"the roster gives no maximum for {header[column]!r}"
+        problems.append(("", f"{why}, so {most:g} was assumed; give --out-of"))
+        print(f"For {name}, {problems[-1][1]}.")
+    print(f"{name} is exported to {header[column]!r}, out of {most:g}.")
 
     separator = "," if roster.system else roster.separator
     for row, student in zip(rows, students, strict=True):
@@ -139,7 +151,7 @@ def _write_scores(
 
 
 def _totals(
-    roster: Roster, results: list[Result]
+    roster: Roster, results: list[Result], doubts: dict[tuple[str, str], str]
 ) -> tuple[dict[str, float], list[tuple[str, str]]]:
     """Return each finished total as a share, by the roster's id."""
     by_student = defaultdict(list)
@@ -152,6 +164,8 @@ def _totals(
         if not student or len(own) > 1:
             why = f"{student!r} has several rows" if student else "not on the roster"
             problems += [(r.record.student, f"not exported: {why}") for r in own]
+        elif doubt := doubts.get((own[0].record.student, own[0].record.set)):
+            problems.append((own[0].record.student, f"not exported: {doubt}"))
         elif own[0].status == "complete" and not isinstance(total, str):
             totals[student] = total / own[0].out_of
     return totals, problems

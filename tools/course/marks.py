@@ -33,6 +33,7 @@ class Result:
     record: Record
     marks: list[Mark]
     notes: list[str]  # these go to the student too
+    penalty: float = 0  # nbgrader's, for lateness
 
     @property
     def status(self) -> str:
@@ -46,7 +47,8 @@ class Result:
     def total(self) -> float | str:
         if self.status == UNGRADED:
             return ""
-        return sum(m.score for m in self.marks if not isinstance(m.score, str))
+        earned = sum(m.score for m in self.marks if not isinstance(m.score, str))
+        return max(earned - self.penalty, 0) if self.penalty else earned
 
     @property
     def out_of(self) -> float:
@@ -99,6 +101,7 @@ def _by_hand(book: Gradebook, edition: str, student: str) -> Iterator[Any]:
     for task, grade in grades.items():
         yield task, "manual_score", grade
         yield task, "extra_credit", grade
+        yield "lateness", "late_submission_penalty", grade.notebook
     for task, comment in comments.items():
         yield task, "manual_comment", comment
 
@@ -116,14 +119,14 @@ def take(book: Gradebook, record: Record, but: set[str]) -> Given:
 
 def give(book: Gradebook, edition: str, student: str, given: Given) -> str:
     """Fill in what a student lacks, and describe the rest. The caller commits."""
-    spare = []
+    spare = set()
     for task, field, entry in _by_hand(book, edition, student):
         value, own = given.get((task, field)), getattr(entry, field)
         if own is None:
             setattr(entry, field, value)
         elif value not in (None, own):
-            spare.append(f"{task} {value!r}")
-    return ", ".join(spare)
+            spare.add(f"{task} {value!r}")
+    return ", ".join(sorted(spare))
 
 
 def result(
@@ -153,7 +156,10 @@ def result(
             said.append(comment.manual_comment)
         points = cell.metadata.nbgrader.points
         marks.append(Mark(task, points, score, " ".join(filter(None, said))))
-    return Result(record, marks, notes)
+    penalties = (g.notebook.late_submission_penalty or 0 for g in grades.values())
+    if penalty := max([0, *penalties]):
+        notes.append(f"a late penalty of {penalty:g} is taken off the total")
+    return Result(record, marks, notes, penalty)
 
 
 def _history(record: Record) -> list[str]:
