@@ -23,6 +23,7 @@ jobs:
       - run: sudo apt-get update && sudo apt-get install -y --no-install-recommends $(cat .ci/tex-packages)
       - run: python tasks.py pdf
       - run: python tasks.py book
+      - run: .venv/bin/python -m tests.runtime
       - run: python tasks.py test
       - run: python tasks.py lowest
       - uses: actions/upload-pages-artifact@v5
