@@ -237,9 +237,9 @@ def test_work_stays_in_a_folder_that_the_roster_lacks_until_it_is_moved(send, ou
     assert scores(out, "s2", "ps1")["verdict"] == "4"
 
 
-def test_namesakes_on_the_roster_are_told_apart_by_id(send, out):
+def test_namesakes_on_the_roster_are_filed_by_id_and_held(send, out):
     assert send({MOODLE: "s2"}, "id,name\ns1,Al B\ns2,Al B\n") == {"s2": MOODLE}
-    assert reported(out, "s2", "several called 'Al B'")
+    assert reported(out, "s2", "not exported: there are several called 'Al B'")
 
 
 def test_a_roster_does_not_undo_the_instructors_folder(send):

@@ -5,6 +5,7 @@ Unrun code earns its 20 points, so a total is 20 and the marks given here.
 
 import json
 import random
+import re
 import shutil
 import zipfile
 from itertools import count
@@ -104,6 +105,27 @@ def test_a_mistyped_id_inherits_nothing_from_a_student_who_drops(send, out):
         assert scores(out, "s006", "ps2")["status"] == "not submitted"
 
 
+@pytest.mark.parametrize(
+    "label, roster, leaver",
+    [
+        (moodle("Kim Lee", 21), "id,name\ns3,Kim Lee\n", "s2,Kim Lee\n"),
+        ("ps2_s2_attempt_2026-10-04-13-01-00_ps2", "id\ns3\n", "s2\n"),
+    ],
+    ids=["namesakes", "a username"],
+)
+def test_only_the_instructor_lifts_a_hold(send, out, label, roster, leaver):
+    """Someone types s3's id, and then leaves the roster that gave them away."""
+    first, second = ({label: solved("ps2", "s3", text)} for text in "AB")
+    send(first)
+    mark_all(out, "s3", "ps2", 4)
+    for files, people in (first, roster + leaver), (first, roster), (second, roster):
+        send(files, people)
+        assert exported(out, "ps2") == {} and reported(out, "s3", "not exported")
+        assert "held" not in feedback(out, "s3", "ps2")
+    send({f"s3/{label}": second[label]}, roster)
+    assert exported(out, "ps2") == {"s3": "28"}
+
+
 @pytest.mark.parametrize("text", ["First.", "Corrected."])
 def test_ps2_uploaded_to_ps4_counts_only_if_forced(send, out, text):
     def download(name):
@@ -175,47 +197,73 @@ def test_a_new_grades_folder_is_announced(send, out, capsys):
 NAMES = {"s1": "Kim Lee", "s2": "Kim Lee", "s3": "Al Berg", "s4": "Bo Ito"}
 
 
-@pytest.mark.parametrize("seed", range(4))
+def random_download(rng, canvas, day, cautious):
+    """Two students send a set. Those in `cautious` never type a namesake's id."""
+    name, files = rng.choice(["ps1", "ps2"]), {}
+    for s in rng.sample(sorted(NAMES), 2):
+        ids = [i for i in NAMES if s not in cautious or NAMES[i] != NAMES[s]]
+        typed = s if rng.random() < 0.5 else rng.choice(ids)
+        label = f"{NAMES[s].replace(' ', '')}_{s[1]}_{day}_{name}.ipynb"
+        label = label if canvas else moodle(NAMES[s], name[2] + s[1])
+        files[label] = solved(name, typed, f"{s} {name} on day {day}")
+    return files
+
+
+@pytest.mark.parametrize("seed", range(6))
 def test_through_a_random_term_work_and_marks_stay_with_their_owner(send, out, seed):
-    """Each answer says who wrote it, and each comment whose answer it was given to."""
+    """Each answer says who wrote it, and each comment which answer it was given to."""
     rng, canvas = random.Random(seed), seed % 2
-    enrolled, downloads, row_of, given = {"s1", "s2", "s3"}, [], {}, set()
-    for day in range(1, 9):
+    enrolled, downloads, row_of, given = {"s1", "s2", "s3"}, [], {}, {}
+    told = {}  # the row that the instructor last chose for an author's set
+    for day in range(1, 11):
         enrolled = enrolled ^ {rng.choice(sorted(NAMES))} or {"s4"}
-        lines = [f"{NAMES[s]},{s[1]},{s}\n" for s in sorted(enrolled)]
-        roster = ("Student,ID,SIS User ID\n" if canvas else "name,n,id\n") + "".join(
-            lines
-        )
-        if downloads and rng.random() < 0.3:
+        roster = "Student,ID,SIS User ID\n" if canvas else "name,n,id\n"
+        roster += "".join(f"{NAMES[s]},{s[1]},{s}\n" for s in sorted(enrolled))
+        roster = roster if rng.random() < 0.8 else None
+        kind, words = rng.random() if downloads else 1, {}
+        if kind < 0.4:  # the instructor sorts a download, not always rightly
+            files = {}
+            for label, notebook in rng.choice(downloads).items():
+                work = cell(notebook, "verdict").source[:6]
+                row = work[:2] if rng.random() < 0.7 else rng.choice(sorted(NAMES))
+                if row not in words.values():
+                    files[f"{row}/{label}"], words[work] = notebook, row
+            roster = roster if set(words.values()) <= enrolled else None
+        elif kind < 0.55:
             files = rng.choice(downloads)
         else:
-            name, files = rng.choice(["ps1", "ps2"]), {}
-            for s in rng.sample(sorted(NAMES), 2):
-                # A Moodle namesake who types the other's id leaves no clue at all.
-                ids = [i for i in NAMES if canvas or NAMES[i] != NAMES[s]]
-                typed = s if rng.random() < 0.6 else rng.choice(ids)
-                label = f"{NAMES[s].replace(' ', '')}_{s[1]}_{day}_{name}.ipynb"
-                label = label if canvas else moodle(NAMES[s], name[2] + s[1])
-                files[label] = solved(name, typed, f"{s} {name} on day {day}")
+            # A namesake's id leaves no clue in Moodle unless a roster lists them both.
+            clue = canvas or (roster and {"s1", "s2"} <= enrolled)
+            files = random_download(rng, canvas, day, set() if clue else set(NAMES))
             downloads.append(files)
-        roster = roster if rng.random() < 0.8 else None
-        send(files, roster, day)
+        try:
+            send(files, roster, day)
+        except CourseError as error:
+            assert words and "from another sender" in str(error)
+            words = {}
+        told |= words
 
-        store = Store(out)
+        store, counting = Store(out), set()
+        for record, version in store.filed():
+            notebook = nbformat.read(store.kept(record, version), 4)
+            text, row = cell(notebook, "verdict").source, record.student
+            assert text[:6] == answer(out, row, record.set)[:6]
+            assert row == words.get(text[:6], row_of.get(text, row))
+            row_of[text] = row
         for record in filter(lambda record: record.version, store.records.values()):
             row, name = record.student, record.set
-            author = answer(out, row, name)[:2]
-            for version in record.versions:
-                text = cell(
-                    nbformat.read(store.kept(record, version), 4), "verdict"
-                ).source
-                assert text[:2] == author and not version.moved_to
-                assert row_of.setdefault(text, row) == row
+            text, said = answer(out, row, name), feedback(out, row, name)
+            work = text[:6]
             if roster and row in exported(out, name):
-                assert author == row
-            said = feedback(out, row, name)
-            assert said.count("Given to") == said.count(f"Given to {author}")
-            assert ("Given to" in said) == ((row, name) in given)
-            mark_all(out, row, name, 3, f"Given to {author}")
-            given.add((row, name))
-    assert len(given) > 2
+                assert row == told.get(work, text[:2])
+            assert set(re.findall("Given to (.*)", said)) == given.get(work, set())
+            if given.get(work, {text}) != {text}:
+                assert "'verdict' has changed since it was marked" in said
+            if work in given:
+                assert scores(out, row, name)["verdict"] == f"{int(work[1])}"
+            else:
+                mark_all(out, row, name, int(work[1]), f"Given to {text}")
+                given[work] = {text}
+            counting.add(work)
+        assert counting == set(given)
+    assert len(given) > 2 and told

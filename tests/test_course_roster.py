@@ -6,11 +6,15 @@ mod/assign/feedback, and those of Blackboard and Brightspace their help pages.
 
 import argparse
 import csv
+import os
+import subprocess
+import sys
 import zipfile
 
 import pytest
 
 from tests.classroom import (
+    ROOT,
     feedback,
     mark,
     pack,
@@ -119,6 +123,27 @@ def test_options_settle_the_column_and_the_encoding(tmp_path, capsys):
     assert "--roster-encoding" in capsys.readouterr().out
     people = roster.read(tmp_path / "roster.csv", "numer", "cp1250")
     assert people.find("łukasz") == people.find("a") == "1"
+
+
+def test_accents_are_no_trouble_in_an_ascii_locale(tmp_path):
+    read(tmp_path, "id,name,ps1 é\nzoë,Zoë Li,\n,Noël,\n", "cp1252")
+    pack({"Zoë Li/ps1.ipynb": b""}, tmp_path / "in.zip")
+    plain = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    run = subprocess.run(
+        [
+            sys.executable,
+            "-m",
+            "tools.course",
+            "grade",
+            "in.zip",
+            "--roster=roster.csv",
+        ],
+        cwd=tmp_path,
+        env=os.environ | plain | {"PYTHONPATH": str(ROOT)},
+        capture_output=True,
+    )
+    assert not run.stderr and rb"'No\xebl' has no id" in run.stdout
+    assert reported(tmp_path / "grades", "zoë", "blank")
 
 
 def returned(tmp_path, monkeypatch, text, names, **options):

@@ -1,6 +1,7 @@
 """The commands ``assignments`` and ``grade`` of tasks.py."""
 
 import argparse
+import io
 import sys
 from datetime import datetime
 from pathlib import Path
@@ -39,6 +40,8 @@ def scale(text: str) -> tuple[str, float]:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may lack a name's letters
+        sys.stdout.reconfigure(errors="backslashreplace")
     parser = argparse.ArgumentParser(prog="python tasks.py")
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("assignments")

@@ -56,7 +56,7 @@ def run(
             settled = _finish(store, book, record, outcome, notes, timeout)
             record.stamp = stamp(record) if settled else ""
             store.save(record)
-            said = "; ".join(record.notes) or "graded"
+            said = "; ".join(notes) or "graded"
             print(f"[{i}/{len(due)}] {record.version.file}: {said}", flush=True)
     each = f", at {(time.monotonic() - start) / len(due):.1f} s each" if due else ""
     print(f"Ran {len(due)} notebooks{each}. Unchanged: {len(counting) - len(due)}.")
@@ -120,6 +120,6 @@ def _finish(
         missing = causes.missing_modules(outcome)
         notes += [f"the module {m!r} is missing, so a task may fail" for m in missing]
         settled = not missing
-    record.graded, record.notes = not isinstance(outcome, str), notes
+    record.graded, record.notes = not isinstance(outcome, str), record.holds + notes
     record.stopped_after = timeout if stopped else 0
     return settled

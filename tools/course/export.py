@@ -38,13 +38,13 @@ def write(
     out_of: dict[str, float],
 ) -> list[list[str]]:
     """Fill return/, and give rows of problems.csv. `out_of[""]` is for every set."""
-    problems = []
+    problems, held = [], identity.hold(store, roster) if roster else {}
     for name in sorted({name for _, name in results}):
         own = [results[place] for place in sorted(results) if place[1] == name]
         _pack_feedback(store, name, own)
         if roster:
             given = out_of.get(name, out_of.get("", 0))
-            left = _write_scores(store, roster, name, own, columns[name], given)
+            left = _write_scores(store, roster, name, own, columns[name], given, held)
             problems += [["", student, name, why] for student, why in left]
         elif (store.root / f"return/{name}-scores.csv").exists():
             print(
@@ -109,6 +109,7 @@ def _write_scores(
     results: list[Result],
     column: int | None,
     given: float,
+    held: dict[tuple[str, str], str],
 ) -> list[tuple[str, str]]:
     """Write the roster with one set's scores. Return each problem, and whose it is."""
     senders = {r.record.version.sender for r in results if r.record.version}
@@ -117,7 +118,7 @@ def _write_scores(
     if _is_worksheet(roster) and len(listed) <= len(senders - listed):
         print(f"The worksheet is not for {name}, so it was not filled in for it.")
         return []
-    totals, problems = _totals(roster, results, identity.doubts(store, roster))
+    totals, problems = _totals(roster, results, held)
     out_of = results[0].out_of
     header, rows = list(roster.header), [list(row) for row in roster.rows]
     students = list(roster.students)

@@ -7,7 +7,7 @@ from collections import defaultdict
 
 from tools.course import clues, senders
 from tools.course.names import canonical, key, squeezed
-from tools.course.records import Record, Version
+from tools.course.records import HELD, Record, Version
 from tools.course.roster import Roster
 from tools.course.senders import Sender
 from tools.course.store import Store
@@ -47,10 +47,6 @@ def identify(store: Store, found: list[Submission], roster: Roster | None) -> No
         sent_by = roster.find_sender(one.sender) if roster and one.sender else ""
         if sent_by and key(sent_by) != key(student):
             one.notes.append(f"its name says that {sent_by!r} sent it")
-        elif roster and one.sender and not (sent_by or folder):
-            name = roster.names.get(canonical(student), "")
-            if squeezed(name) == squeezed(one.sender.name):
-                one.notes.append(f"the roster has several called {name!r}")
         if one.sender and one.sender.doubt:
             one.notes.append(one.sender.doubt)
 
@@ -131,19 +127,29 @@ def _account(sender: str, label: str) -> str:
     return sender or (name and f"file:{name}")
 
 
-def doubts(store: Store, roster: Roster) -> dict[tuple[str, str], str]:
-    """Say why any work must stay out of the export, by its row and its set."""
-    settled = {
-        (record.student, version.origin)
-        for record, version in store.filed()
-        if key(record.student) in (key(roster.find(f)) for f in version.folders)
-    }
-    return {
-        (record.student, record.set): f"{why}; {SETTLE}"
-        for record in store.records.values()
-        if record.version and (record.student, record.version.origin) not in settled
-        if (why := _doubt(roster.find(record.student), record.version, roster))
-    }
+def hold(store: Store, roster: Roster) -> dict[tuple[str, str], str]:
+    """Say why any work must stay out of the export, by its row and its set.
+
+    A doubt goes on record, since a later roster may have lost the student who raised
+    it. Only the instructor's folder outweighs it.
+    """
+    held = {}
+    for record in store.records.values():
+        if not (version := record.version):
+            continue
+        student = roster.find(record.student)
+        own = [v for v in record.versions if v.origin == version.origin]
+        folders = (folder for v in own if not v.moved_to for folder in v.folders)
+        if student and student in map(roster.find, folders):
+            continue
+        start = f"{HELD}{version.origin}: "
+        earlier = (n.removeprefix(start) for n in record.notes if n.startswith(start))
+        if why := next(earlier, "") or _doubt(student, version, roster):
+            held[record.student, record.set] = f"{why}; {SETTLE}"
+            if start + why not in record.notes:
+                record.notes.append(start + why)
+                store.save(record)
+    return held
 
 
 def _doubt(student: str, version: Version, roster: Roster) -> str:
@@ -161,6 +167,5 @@ def _doubt(student: str, version: Version, roster: Roster) -> str:
     if sender and name and not (sent_by or sender.ids or "anon_" in sender.account):
         if sorted(squeezed(sender.name)) != sorted(squeezed(name)):  # in either order
             return f"sent by {sender.name!r}, but the id is {name}'s"
-        if sender.lasting and sender.system == roster.system and roster.accounts:
-            return f"sent by another {name}, whose account is not on the roster"
+        return f"there are several called {name!r}, and any of them may have sent it"
     return ""

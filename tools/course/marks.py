@@ -137,7 +137,8 @@ def result(
     path = store.path("autograded", student, record.edition)
     graded = record.graded and path.exists()
     remarks = causes.remarks(files.read_notebook(path)) if graded else {}
-    marks, notes = [], _history(record) + record.notes
+    marks, notes = [], _history(record)
+    notes += [note for note in record.notes if note not in record.holds]
     for cell in tasks:
         task = cell.metadata.nbgrader.grade_id
         grade, said = grades.get(task), []

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from tools.course import senders
 from tools.course.names import key
 
+HELD = "held from "  # begins a note that keeps work out of the export
+
 
 @dataclass
 class Version:
@@ -70,7 +72,13 @@ class Record:
         """Tell whether all its work turned out to be someone else's."""
         return bool(self.versions) and self.current is None
 
+    @property
+    def holds(self) -> list[str]:
+        """The notes that outlast a run. They name others, so no student sees them."""
+        return [note for note in self.notes if note.startswith(HELD)]
+
     def choose(self, index: int | None) -> None:
-        self.current, self.graded, self.stamp, self.notes = index, False, "", []
+        self.current, self.graded, self.stamp = index, False, ""
+        self.notes = self.holds
         if self.version:
             self.edition = self.version.edition
