@@ -1,20 +1,18 @@
 """Run each version that counts, unless nothing has changed since it last ran."""
 
 import contextlib
-import hashlib
-import time
-from collections.abc import Iterator
 
 from nbformat import NotebookNode
 from nbformat.v4 import writes
 from nbgrader.api import Gradebook
 from nbgrader.utils import is_solution, rmtree
 
-from tools.course import causes, editions, files, marks, release, runner, submission
+from tools.course import causes, files, marks, release, runner, submission
 from tools.course.editions import Edition
 from tools.course.names import key
 from tools.course.records import Record
 from tools.course.restore import restore
+from tools.course.runner import Job
 from tools.course.store import Store
 
 
@@ -23,13 +21,13 @@ def run(
 ) -> list[Record]:
     """Return the records that were run. Each is saved as soon as it has run."""
     held = {edition.name: edition for edition in known if edition.name}
-    digests = {name: _digest(e.path.read_bytes()) for name, e in held.items()}
+    digests = {name: files.digest(e.path.read_bytes()) for name, e in held.items()}
 
     def stamp(record: Record) -> str:
         assert record.version
         version = record.version
         inputs = digests[record.edition], version.digest, version.extras
-        return _digest(repr(inputs).encode())
+        return files.digest(repr(inputs).encode())
 
     counting = [record for record in store.records.values() if record.version]
     due = [
@@ -39,37 +37,24 @@ def run(
         and record.version.file  # what format 1 graded stands, until its file is seen
         and (record.stamp != stamp(record) or 0 < record.stopped_after < timeout)
     ]
-    copies = {}
-    for name in {record.edition for record in due}:
-        editions.prepare(store.root, name)
-        copies[name] = release.student_copy(store.root, name)
-
-    def jobs() -> Iterator[runner.Job]:
-        for record in due:
-            notebook, notes = _prepare(store, book, record, copies[record.edition])
-            yield runner.Job(notebook, held[record.edition].notebook, (record, notes))
-
-    start = time.monotonic()
-    with contextlib.closing(runner.run_all(jobs(), timeout, at_once)) as outcomes:
+    names = {record.edition for record in due}
+    copies = {name: release.student_copy(store.root, name) for name in names}
+    jobs = (_job(store, book, r, copies[r.edition], held[r.edition]) for r in due)
+    with contextlib.closing(runner.run_all(jobs, timeout, at_once)) as outcomes:
         for i, (job, outcome) in enumerate(outcomes, 1):
             record, notes = job.about
-            settled = _finish(store, book, record, outcome, notes, timeout)
+            settled = _finish(store, book, job, outcome, timeout)
             record.stamp = stamp(record) if settled else ""
             store.save(record)
             said = "; ".join(notes) or "graded"
             print(f"[{i}/{len(due)}] {record.version.file}: {said}", flush=True)
-    each = f", at {(time.monotonic() - start) / len(due):.1f} s each" if due else ""
-    print(f"Ran {len(due)} notebooks{each}. Unchanged: {len(counting) - len(due)}.")
+    print(f"Ran {len(due)} notebooks. Unchanged: {len(counting) - len(due)}.")
     return due
 
 
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
-
-
-def _prepare(
-    store: Store, book: Gradebook, record: Record, copy: NotebookNode
-) -> tuple[NotebookNode, list[str]]:
+def _job(
+    store: Store, book: Gradebook, record: Record, copy: NotebookNode, edition: Edition
+) -> Job:
     """Restore the version that counts, and note marks whose answers it changes."""
     version = record.version
     assert version
@@ -87,20 +72,15 @@ def _prepare(
                 record.stale[task] = given[task]
         store.save(record)
     files.replace(path, writes(notebook).encode())
-    return notebook, notes
+    return Job(notebook, edition.notebook, (record, notes))
 
 
 def _finish(
-    store: Store,
-    book: Gradebook,
-    record: Record,
-    outcome: NotebookNode | str,
-    notes: list[str],
-    timeout: int,
+    store: Store, book: Gradebook, job: Job, outcome: NotebookNode | str, timeout: int
 ) -> bool:
     """Tell whether the outcome is final: a crash or a missing module may be ours."""
+    record, notes = job.about
     version = record.version
-    assert version
     path = store.path("autograded", key(record.student), record.edition)
     if isinstance(outcome, str):
         if path.parent.exists():

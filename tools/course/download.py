@@ -1,14 +1,14 @@
 """List the files in a folder or a zip. A zip is read in place, and never unpacked."""
 
 import contextlib
-import io
 import re
+import time
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from datetime import datetime
 from functools import partial
+from io import BytesIO
 from pathlib import Path
 
 from tools.course import CourseError
@@ -21,6 +21,7 @@ MAX_FILES = 20_000
 MAX_DEPTH = 2  # the class's zip, and a student's zip inside it
 CLUTTER = ("__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini")
 DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
+Parts = tuple[str, ...]
 
 
 class Unreadable(Exception):
@@ -29,7 +30,7 @@ class Unreadable(Exception):
 
 @dataclass(frozen=True)
 class File:
-    parts: tuple[str, ...]  # its path, through any zip that it lies in
+    parts: Parts  # its path, through any zip that it lies in
     load: Callable[[], bytes] = bytes
     size: int = 0
     modified: float = 0
@@ -52,31 +53,20 @@ class File:
             raise Unreadable("damaged, or locked by a password, in its zip") from None
 
 
-@dataclass
-class _Allowance:
-    """What may still come out of zips, all of them together."""
-
-    size: int
-    files: int
-
-
-EMPTY_FOLDER = "the folder is empty"
-
-
 @contextlib.contextmanager
 def opened(path: Path) -> Iterator[list[File]]:
     """Give every file in `path`, looking inside zips, and each empty student folder."""
     with contextlib.ExitStack() as stack:
-        allowance = _Allowance(MAX_UNPACKED, MAX_FILES)
+        zips = _Zips(stack, MAX_UNPACKED, MAX_FILES)
         if path.is_dir():
             found = []
             for place in sorted(path.rglob("*")):
                 file = _on_disk(place, place.relative_to(path).parts)
                 if file and not _hidden(file.parts):
-                    found += _expand(file, place, 0, allowance, stack)
+                    found += zips.expand(file, place, 0)
         elif path.suffix.lower() == ".zip" and path.is_file():
             try:
-                found = _members(path, (), 1, allowance, stack)
+                found = zips.members(path, (), 1)
             except Unreadable as cause:
                 raise CourseError(f"{path} was not graded. It is {cause}.") from None
         else:
@@ -86,68 +76,63 @@ def opened(path: Path) -> Iterator[list[File]]:
         yield found
 
 
-def _hidden(parts: tuple[str, ...]) -> bool:
+def _hidden(parts: Parts) -> bool:
     return any(part.startswith(".") or part in CLUTTER for part in parts)
 
 
-def _on_disk(place: Path, parts: tuple[str, ...]) -> File | None:
+def _on_disk(place: Path, parts: Parts) -> File | None:
     parts = tuple(map(clean, parts))
     if place.is_dir():
         empty = len(parts) == 1 and not any(place.iterdir())
-        return File((*parts, ""), fault=EMPTY_FOLDER) if empty else None
+        return File((*parts, ""), fault="the folder is empty") if empty else None
     if not place.is_file():
         return File(parts, fault="cannot be read: a broken link, or not a file")
     return File(parts, place.read_bytes, place.stat().st_size, place.stat().st_mtime)
 
 
-def _expand(
-    file: File,
-    place: Path | None,
-    depth: int,
-    allowance: _Allowance,
-    stack: contextlib.ExitStack,
-) -> list[File]:
-    """Replace a zip by what it holds. One that is refused stops nobody else."""
-    if not file.label.lower().endswith(".zip") or file.fault:
-        return [file]
-    if depth == MAX_DEPTH:
-        return [replace(file, fault=f"refused: zips may lie only {MAX_DEPTH} deep")]
-    try:
-        source = place or io.BytesIO(file.read())
-        found = _members(source, file.parts, depth + 1, allowance, stack)
-    except Unreadable as cause:
-        return [replace(file, fault=str(cause))]
-    return found or [replace(file, fault="the zip is empty")]
+@dataclass
+class _Zips:
+    """The open zips, and what may still come out of all of them together."""
 
+    stack: contextlib.ExitStack
+    size: int
+    files: int
 
-def _members(
-    source: Path | io.BytesIO,
-    above: tuple[str, ...],
-    depth: int,
-    allowance: _Allowance,
-    stack: contextlib.ExitStack,
-) -> list[File]:
-    try:
-        archive = stack.enter_context(zipfile.ZipFile(source))
-    except (OSError, *DAMAGED):
-        raise Unreadable("a damaged zip; get it again") from None
-    entries = [entry for entry in archive.infolist() if not entry.is_dir()]
-    size = sum(entry.file_size for entry in entries)
-    if size > allowance.size or len(entries) > allowance.files:
-        raise Unreadable(
-            f"refused: the zips of one run may hold {MAX_UNPACKED // MB:,} MB and "
-            f"{MAX_FILES:,} files, and this one holds {size // MB:,} MB in "
-            f"{len(entries):,}"
-        )
-    allowance.size -= size
-    allowance.files -= len(entries)
-    found = []
-    for entry in sorted(entries, key=lambda entry: entry.filename):
-        if (parts := _parts(entry)) and not _hidden(parts):
-            load = partial(_unpack, archive, entry)
-            file = File((*above, *parts), load, entry.file_size, _time(entry))
-            found += _expand(file, None, depth, allowance, stack)
-    return found
+    def expand(self, file: File, place: Path | None, depth: int) -> list[File]:
+        """Replace a zip by what it holds. One that is refused stops nobody else."""
+        if not file.label.lower().endswith(".zip") or file.fault:
+            return [file]
+        if depth == MAX_DEPTH:
+            return [replace(file, fault=f"refused: zips may lie only {MAX_DEPTH} deep")]
+        try:
+            found = self.members(place or BytesIO(file.read()), file.parts, depth + 1)
+        except Unreadable as cause:
+            return [replace(file, fault=str(cause))]
+        return found or [replace(file, fault="the zip is empty")]
+
+    def members(self, source: Path | BytesIO, above: Parts, depth: int) -> list[File]:
+        try:
+            archive = self.stack.enter_context(zipfile.ZipFile(source))
+        except (OSError, *DAMAGED):
+            raise Unreadable("a damaged zip; get it again") from None
+        entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+        size = sum(entry.file_size for entry in entries)
+        if size > self.size or len(entries) > self.files:
+            raise Unreadable(
+                f"refused: the zips of one run may hold {MAX_UNPACKED // MB:,} MB and "
+                f"{MAX_FILES:,} files, and this one holds {size // MB:,} MB in "
+                f"{len(entries):,}"
+            )
+        self.size -= size
+        self.files -= len(entries)
+        found = []
+        for entry in sorted(entries, key=lambda entry: entry.filename):
+            if (parts := _parts(entry)) and not _hidden(parts):
+                load = partial(_unpack, archive, entry)
+                modified = time.mktime((*entry.date_time, 0, 0, -1))
+                file = File((*above, *parts), load, entry.file_size, modified)
+                found += self.expand(file, None, depth)
+        return found
 
 
 def _unpack(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
@@ -158,16 +143,9 @@ def _unpack(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
         return stream.read(entry.file_size)
 
 
-def _parts(entry: zipfile.ZipInfo) -> tuple[str, ...]:
+def _parts(entry: zipfile.ZipInfo) -> Parts:
     name = entry.filename
     if not entry.flag_bits & 0x800:  # many programs write UTF-8 without saying so
         with contextlib.suppress(UnicodeError):
             name = name.encode("cp437").decode()
     return tuple(clean(part) for part in re.split(r"[/\\]", name) if part.strip(". "))
-
-
-def _time(entry: zipfile.ZipInfo) -> float:
-    try:
-        return datetime(*entry.date_time).timestamp()
-    except ValueError:
-        return 0

@@ -35,9 +35,8 @@ class Edition:
     def share(self, marks: Set[str]) -> float:
         """Return the share of its cells whose id or text is among `marks`."""
         cells = self.notebook.cells
-        return sum(c.get("id") in marks or c.source in marks for c in cells) / len(
-            cells
-        )
+        found = sum(c.get("id") in marks or c.source in marks for c in cells)
+        return found / len(cells)
 
     def likeness(self, marks: Set[str]) -> float:
         texts = [c.source for c in self.notebook.cells if c.cell_type == "markdown"]
@@ -46,17 +45,13 @@ class Edition:
         return self.share(marks) + same_tasks + same_text / 4
 
 
-def set_of(name: str) -> str:
-    return re.sub(r"-ed\d+$", "", name)
-
-
 def available(course: Path, source: Path) -> list[Edition]:
     """Take corrections into the folder. Return every edition, those it holds first."""
-    held = [
-        Edition(set_of(name), release.notebook(course / "source", name), name)
-        for name in release.names(course / "source")
-    ]
-    found = {(edition.set, edition.tasks): edition for edition in held}
+    found = {}
+    for name in release.names(course / "source"):
+        path = release.notebook(course / "source", name)
+        held = Edition(re.sub(r"-ed\d+$", "", name), path, name)
+        found[held.set, held.tasks] = held
     for folder in source, *sorted(source.parent.glob("earlier/*")):
         for name in release.names(folder):
             new = Edition(name, release.notebook(folder, name))
@@ -70,6 +65,9 @@ def available(course: Path, source: Path) -> list[Edition]:
         tasks = Edition(name, release.notebook(source, name)).tasks
         for edition in found.values():
             edition.current &= edition.set != name or edition.tasks == tasks
+    for name in release.names(course / "source"):  # a run may have been cut short
+        if not release.notebook(course / "release", name).exists():
+            release.generate(course, name)
     return list(found.values())
 
 
@@ -80,15 +78,9 @@ def adopt(course: Path, edition: Edition) -> None:
         taken = release.names(course / "source")
         edition.name = next(name for name in names if name not in taken)
         _copy(course, edition, edition.name)
-    prepare(course, edition.name)
-
-
-def prepare(course: Path, name: str) -> None:
-    if not release.notebook(course / "release", name).exists():
-        release.generate(course, name)
 
 
 def _copy(course: Path, edition: Edition, name: str) -> None:
     release.notebook(course / "release", name).unlink(missing_ok=True)
     files.replace(release.notebook(course / "source", name), edition.path.read_bytes())
-    prepare(course, name)
+    release.generate(course, name)

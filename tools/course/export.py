@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 from collections import defaultdict
+from copy import deepcopy
 
 from tools.course import CourseError, files, identity, reports
 from tools.course.marks import Result
@@ -42,9 +43,23 @@ def write(
     for name in sorted({name for _, name in results}):
         own = [results[place] for place in sorted(results) if place[1] == name]
         _pack_feedback(store, name, own)
-        if roster:
-            given = out_of.get(name, out_of.get("", 0))
-            left = _write_scores(store, roster, name, own, columns[name], given, held)
+        if roster and _is_for_another_set(roster, own):
+            print(f"The worksheet is not for {name}, so it was not filled in for it.")
+        elif roster:
+            totals, left = _totals(roster, own, held)
+            sheet, given = deepcopy(roster), out_of.get(name, out_of.get("", 0))
+            if (column := columns[name]) is None:
+                given = given or own[0].out_of
+                column = _add_scores(sheet, name, given)
+            title = sheet.header[column]
+            if not (most := _maximum(sheet, column) or given):
+                most, why = own[0].out_of, f"the roster gives no maximum for {title!r}"
+                left.append(("", f"{why}, so {most:g} was assumed; give --out-of"))
+                print(f"For {name}, {left[-1][1]}.")
+            path = f"return/{name}-scores.csv"
+            files.write(store.root, path, _filled(sheet, column, totals, most))
+            print(f"{name} is exported to {title!r}, out of {most:g}.")
+            print(f"{path} has {len(totals)} of the {len(own)} scores.")
             problems += [["", student, name, why] for student, why in left]
         elif (store.root / f"return/{name}-scores.csv").exists():
             print(
@@ -75,7 +90,7 @@ def score_column(roster: Roster, name: str, chosen: dict[str, str]) -> int | Non
         found = [i for i, title in enumerate(roster.header) if title == wanted]
         pattern = re.escape(wanted)
     elif _is_worksheet(roster):
-        return [squeezed(title) for title in roster.header].index("grade")
+        return roster.titles.index("grade")
     else:
         found = []
         pattern = re.sub(
@@ -98,57 +113,31 @@ def score_column(roster: Roster, name: str, chosen: dict[str, str]) -> int | Non
 
 def _is_worksheet(roster: Roster) -> bool:
     """Tell whether it is the grading worksheet of one Moodle assignment."""
-    titles = set(map(squeezed, roster.header))
-    return roster.system == "Moodle" and {"identifier", "grade"} <= titles
+    return roster.system == "Moodle" and {"identifier", "grade"} <= set(roster.titles)
 
 
-def _write_scores(
-    store: Store,
-    roster: Roster,
-    name: str,
-    results: list[Result],
-    column: int | None,
-    given: float,
-    held: dict[tuple[str, str], str],
-) -> list[tuple[str, str]]:
-    """Write the roster with one set's scores. Return each problem, and whose it is."""
+def _is_for_another_set(roster: Roster, results: list[Result]) -> bool:
     senders = {r.record.version.sender for r in results if r.record.version}
     senders = {sender for sender in senders if sender.startswith("Moodle")}
     listed = senders & set(roster.accounts)
-    if _is_worksheet(roster) and len(listed) <= len(senders - listed):
-        print(f"The worksheet is not for {name}, so it was not filled in for it.")
-        return []
-    totals, problems = _totals(roster, results, held)
-    out_of = results[0].out_of
-    header, rows = list(roster.header), [list(row) for row in roster.rows]
-    students = list(roster.students)
-    if column is None:
-        given = given or out_of
-        column = _add_column(roster.system, header, rows, students, name, given)
-        print(f"The roster has no column for {name}, so {header[column]!r} was added.")
-    if not (most := _maximum(header, rows, column) or given):
-        most, why = out_of, f"the roster gives no maximum for {header[column]!r}"
-        problems.append(("", f"{why}, so {most:g} was assumed; give --out-of"))
-        print(f"For {name}, {problems[-1][1]}.")
-    print(f"{name} is exported to {header[column]!r}, out of {most:g}.")
+    return _is_worksheet(roster) and len(listed) <= len(senders - listed)
 
-    separator = "," if roster.system else roster.separator
-    for row, student in zip(rows, students, strict=True):
+
+def _filled(sheet: Roster, column: int, totals: dict[str, float], most: float) -> bytes:
+    """Put the scores into a copy of the roster, and write it as its system wants."""
+    separator = "," if sheet.system else sheet.separator
+    for row, student in zip(sheet.rows, sheet.students, strict=True):
         if student in totals:
             score = f"{round(totals[student] * most, 2):g}"
             row[column] = score.replace(".", ",") if separator == ";" else score
-    kept = _kept_columns(roster, header, rows, column)
+    kept = _kept_columns(sheet, column)
+    rows = ([row[i] for i in kept] for row in [sheet.header, *sheet.rows])
     buffer = io.StringIO()
     writer = csv.writer(buffer, delimiter=separator)
-    if roster.system == "Blackboard":
+    if sheet.system == "Blackboard":
         writer = csv.writer(buffer, quoting=csv.QUOTE_ALL)
-    for row in header, *rows:
-        if any(row[i].strip() for i in kept):
-            writer.writerow([row[i] for i in kept])
-    text = buffer.getvalue().encode("utf-8-sig")
-    files.write(store.root, f"return/{name}-scores.csv", text)
-    print(f"return/{name}-scores.csv has {len(totals)} of the {len(results)} scores.")
-    return problems
+    writer.writerows(row for row in rows if "".join(row).strip())
+    return buffer.getvalue().encode("utf-8-sig")
 
 
 def _totals(
@@ -172,52 +161,47 @@ def _totals(
     return totals, problems
 
 
-def _add_column(
-    system: str,
-    header: list[str],
-    rows: list[list[str]],
-    students: list[str],
-    name: str,
-    out_of: float,
-) -> int:
-    header.append(f"{name} Points Grade" if system == "Brightspace" else name)
-    for row in rows:
-        row.append("")
-    if system == "Canvas":
-        if not _points_row(rows):
-            rows.insert(0, ["Points Possible"] + [""] * (len(header) - 1))
-            students.insert(0, "")
-        _points_row(rows)[-1] = f"{out_of:g}"
-    return len(header) - 1
+def _append(sheet: Roster, title: str, value: str = "") -> None:
+    sheet.header.append(title)
+    for row in sheet.rows:
+        row.append(value if "".join(row).strip() else "")
 
 
-def _points_row(rows: list[list[str]]) -> list[str]:
-    return next((row for row in rows if squeezed(row[0]) == "pointspossible"), [])
+def _add_scores(sheet: Roster, name: str, out_of: float) -> int:
+    _append(sheet, f"{name} Points Grade" if sheet.system == "Brightspace" else name)
+    print(f"The roster has no column for {name}, so {sheet.header[-1]!r} was added.")
+    if sheet.system == "Canvas":
+        if not _points_row(sheet):
+            sheet.rows.insert(0, ["Points Possible"] + [""] * (len(sheet.header) - 1))
+            sheet.students.insert(0, "")
+        _points_row(sheet)[-1] = f"{out_of:g}"
+    return len(sheet.header) - 1
 
 
-def _maximum(header: list[str], rows: list[list[str]], column: int) -> float:
+def _points_row(sheet: Roster) -> list[str]:
+    return next((row for row in sheet.rows if squeezed(row[0]) == "pointspossible"), [])
+
+
+def _maximum(sheet: Roster, column: int) -> float:
     """Return the points that the system gives a column, or 0 if it does not say."""
-    stated = MAXIMUM.findall(header[column]) + _points_row(rows)[column : column + 1]
-    for i, title in enumerate(header):
-        if squeezed(title) in ("maximumgrade", squeezed(header[column]) + "maxpoints"):
-            stated += [row[i] for row in rows]
+    own = sheet.header[column]
+    stated = MAXIMUM.findall(own) + _points_row(sheet)[column : column + 1]
+    for i, title in enumerate(sheet.titles):
+        if title in ("maximumgrade", squeezed(own) + "maxpoints"):
+            stated += [row[i] for row in sheet.rows]
     numbers = (text.strip().replace(",", ".") for text in stated)
     return next((float(n) for n in numbers if re.fullmatch(r"\d+(\.\d+)?", n)), 0)
 
 
-def _kept_columns(
-    roster: Roster, header: list[str], rows: list[list[str]], column: int
-) -> list[int]:
+def _kept_columns(sheet: Roster, column: int) -> list[int]:
     """Choose and order the columns, adding any that the import cannot do without."""
-    if not roster.system or _is_worksheet(roster):
-        return list(range(len(header)))
-    needs = {"Canvas": ("Section", ""), "Brightspace": ("End-of-Line Indicator", "#")}
-    title, value = needs.get(roster.system, ("", ""))
-    if title and squeezed(title) not in map(squeezed, header):
-        header.append(title)
-        for row in rows:
-            row.append(value if "".join(row).strip() else "")
-    titles = [squeezed(title) for title in header]
-    kept = [i for i, t in enumerate(titles) if re.fullmatch(KEPT[roster.system], t)]
+    if not sheet.system or _is_worksheet(sheet):
+        return list(range(len(sheet.header)))
+    if sheet.system == "Canvas" and "section" not in sheet.titles:
+        _append(sheet, "Section")
+    if sheet.system == "Brightspace" and "endoflineindicator" not in sheet.titles:
+        _append(sheet, "End-of-Line Indicator", "#")
+    titles = sheet.titles
+    kept = [i for i, t in enumerate(titles) if re.fullmatch(KEPT[sheet.system], t)]
     last = [i for i in kept if titles[i].startswith(("endofline", "lastdownloaded"))]
     return [i for i in kept if i not in (*last, column)] + [column, *last]

@@ -46,26 +46,24 @@ def replace(path: Path, content: bytes) -> None:
 def write(root: Path, name: str, content: bytes) -> None:
     """Write root/name. A file there that we did not write is first set aside."""
     path, known = root / name, read_json(root / LEDGER)
-    ours = known.get(name), _digest(content)
-    if path.exists() and _digest(path.read_bytes()) not in ours:
+    ours = known.get(name), digest(content)
+    if path.exists() and digest(path.read_bytes()) not in ours:
         spares = (path.with_stem(f"{path.stem}.edited-{i}") for i in count(1))
         kept = next(spare for spare in spares if not spare.exists())
         replace(kept, path.read_bytes())
         print(f"{path} had been edited; your version is now {kept.name}.")
     replace(path, content)
-    if known.get(name) != _digest(content):
-        known[name] = _digest(content)
+    if known.get(name) != digest(content):
+        known[name] = digest(content)
         replace(root / LEDGER, json.dumps(known, indent=1).encode())
 
 
 def withdraw(root: Path, name: str) -> None:
     """Delete root/name, if it is still as we wrote it."""
-    path = root / name
-    if path.exists() and _digest(path.read_bytes()) == read_json(root / LEDGER).get(
-        name
-    ):
+    path, known = root / name, read_json(root / LEDGER)
+    if path.exists() and digest(path.read_bytes()) == known.get(name):
         path.unlink()
 
 
-def _digest(content: bytes) -> str:
+def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()

@@ -1,8 +1,7 @@
 """Keep every upload in the grades folder, and decide which of them counts."""
 
 import re
-from collections import defaultdict
-from dataclasses import dataclass
+from collections import Counter, defaultdict
 from datetime import datetime
 
 from tools.course import CourseError, editions, files
@@ -12,39 +11,34 @@ from tools.course.store import Store
 from tools.course.submission import Submission
 
 
-@dataclass(frozen=True)
-class Policy:
-    due: datetime | None = None
-    force: bool = False
-
-
 def file_all(
-    store: Store, found: list[Submission], policy: Policy
-) -> dict[int, Record]:
-    """File a run's work. Return the record of each file that counts, by its place."""
+    store: Store, found: list[Submission], due: datetime | None, force: bool
+) -> None:
+    """File a run's work, and note on each file whether it counts."""
     groups = defaultdict(list)
-    for place, one in enumerate(found):
-        if one.cells:
-            groups[key(one.student), one.assignment].append(place)
-    counting: dict[int, Record] = {}
-    for (student, name), places in groups.items():
-        places.sort(key=lambda place: _order(found[place]))
-        group = [found[place] for place in places]
-        blank = Record(group[0].student, name, name)
-        record = store.records.get((student, name), blank)
-        indices = _file(store, record, group, policy)
-        chosen = [
-            p for p, i in zip(places, indices, strict=True) if i == record.current
-        ]
-        counting |= dict.fromkeys(chosen[-1:], record)
-        for place, index in zip(places, indices, strict=True):
-            if place not in counting:
-                found[place].notes.append(_passed_over(record, index))
     for one in found:
-        if not one.cells and one.student and one.assignment:
-            _file_failure(store, one)
+        if one.cells:
+            groups[key(one.student), one.assignment].append(one)
+    for group in groups.values():
+        group.sort(key=_order)
+        record = store.record(group[0].student, group[0].assignment)
+        held, before = len(record.versions), record.version
+        indices = [_keep(store, record, one, due) for one in group]
+        latest = record.versions[indices[-1]]
+        is_news = not before or not (indices[-1] < held or latest.precedes(before))
+        if indices[-1] != record.current and (force or is_news):
+            latest.replaces = record.current
+            record.choose(indices[-1])
+        store.save(record)
+        last = dict(zip(indices, group, strict=True))  # of files that are the same
+        for one, index in zip(group, indices, strict=True):
+            one.counts = index == record.current and one is last[index]
+            one.notes += [] if one.counts else [_passed_over(record, index)]
+    for one in found:  # a file that cannot be graded never displaces one that can
+        unread = not one.cells and one.student and one.assignment
+        if unread and not store.record(one.student, one.assignment).versions:
+            store.save(Record(one.student, one.assignment, "", notes=one.notes[-1:]))
     _note_shared_ids(store, found)
-    return counting
 
 
 def _order(one: Submission) -> tuple[int, int, float]:
@@ -54,32 +48,14 @@ def _order(one: Submission) -> tuple[int, int, float]:
     return attempt, int(copy[1] or copy[2]) if copy else 0, one.file.modified
 
 
-def _file(
-    store: Store, record: Record, group: list[Submission], policy: Policy
-) -> list[int]:
-    """Add one student's uploads to their record, and return the place of each."""
-    held = range(len(record.versions))
-    indices = [_keep(store, record, one, policy) for one in group]
-    index, before = indices[-1], record.version
-    latest = record.versions[index]
-    overtaken = before and latest.precedes(before)
-    if index != record.current and (
-        policy.force or not before or not (index in held or overtaken)
-    ):
-        latest.replaces = record.current
-        record.choose(index)
-    store.save(record)
-    return indices
-
-
-def _keep(store: Store, record: Record, one: Submission, policy: Policy) -> int:
+def _keep(store: Store, record: Record, one: Submission, due: datetime | None) -> int:
     assert one.edition
     editions.adopt(store.root, one.edition)
     new = Version(one.digest, "", one.edition.name, one.file.label, one.typed_id)
     new.extras = sorted(one.extras)
     new.late = any(re.search(r"(?i)(\b|_)late(\b|_)", name) for name in one.folders)
     if sender := one.sender:
-        new.late |= sender.late or is_late(sender.time, policy.due)
+        new.late |= sender.late or is_late(sender.time, due)
         new.attempt, new.time, new.reply = sender.attempt, sender.time, sender.reply
         new.sender = one.account
     dated = new.sender.startswith("Moodle")  # its names do not say which came first
@@ -98,7 +74,7 @@ def _keep(store: Store, record: Record, one: Submission, policy: Policy) -> int:
                 old.attempt = old.attempt or new.attempt
                 old.extras = sorted({*old.extras, *new.extras})
                 # A new due date, here or in Canvas, may have made it punctual.
-                judged = policy.due if new.time else new.sender.startswith("Canvas")
+                judged = due if new.time else new.sender.startswith("Canvas")
                 old.late = new.late or (old.late and not judged)
                 return index
             # Format 1 kept only what it took from the file; now we have the file.
@@ -138,21 +114,10 @@ def _passed_over(record: Record, index: int) -> str:
     return f"kept, but replaced by a later version, {which}"
 
 
-def _file_failure(store: Store, one: Submission) -> None:
-    """Note a file that cannot be graded. It never displaces one that can."""
-    record = store.records.get((key(one.student), one.assignment))
-    if not record or not record.versions:
-        store.save(Record(one.student, one.assignment, "", notes=one.notes[-1:]))
-
-
 def _note_shared_ids(store: Store, found: list[Submission]) -> None:
-    users = defaultdict(set)
-    for record in store.records.values():
-        if record.version:
-            users[canonical(record.version.typed_id), record.set].add(
-                key(record.student)
-            )
+    counting = [(r.set, r.version) for r in store.records.values() if r.version]
+    typed = Counter((name, canonical(version.typed_id)) for name, version in counting)
     for one in found:
-        others = users[canonical(one.typed_id), one.assignment] - {key(one.student)}
-        if one.cells and one.typed_id and others:
+        shared = typed[one.assignment, canonical(one.typed_id)] > 1
+        if one.counts and one.typed_id and shared:
             one.notes.append(f"another student also typed the id {one.typed_id!r}")

@@ -79,10 +79,10 @@ def grade(
         for name in sorted({one.student for one in found} | set(enrolled)):
             if key(name) not in entered:
                 book.update_or_create_student(key(name), last_name=name)
-        counting = filing.file_all(store, found, filing.Policy(due, force))
+        filing.file_all(store, found, due, force)
         ran = autograde.run(store, book, known, timeout, jobs or runner.cores())
         results = reports.write(store, book, known, enrolled)
-        problems = reports.problems(found, counting, ran, results)
+        problems = reports.problems(found, ran, results)
         problems += export.write(store, results, people, columns, out_of or {})
         header = ["file", "student", "set", "problem"]
         files.write(store.root, "problems.csv", reports.table([header, *problems]))

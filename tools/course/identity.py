@@ -14,7 +14,7 @@ from tools.course.store import Store
 from tools.course.submission import Submission
 
 SETTLE = "put it in its student's folder"
-SURE = 3  # above a sender's name (1), and above that with the right id typed (2)
+SURE = 2  # of a claim to a row; a sender's name gives 1, and a typed id 0
 
 
 def identify(store: Store, found: list[Submission], roster: Roster | None) -> None:
@@ -95,10 +95,8 @@ def keep_apart(store: Store, found: list[Submission], roster: Roster | None) -> 
         rivals[account] = max(_sureness(one, roster), rivals.get(account, 0))
     for one, account in new:
         rivals = claims[key(one.student), one.assignment, account.split(":")[0]]
-        if (
-            sum(sure >= rivals[account] for sure in rivals.values()) > 1
-            and rivals[account] < SURE
-        ):
+        own = rivals[account]
+        if own < SURE and sum(sure >= own for sure in rivals.values()) > 1:
             note = f"another sender also sent work as {one.student!r}"
             one.notes.append(f"{note}, so this has a row of its own; {SETTLE}")
             system, name = account.split(":", 1)
@@ -109,16 +107,12 @@ def keep_apart(store: Store, found: list[Submission], roster: Roster | None) -> 
 
 
 def _sureness(one: Submission, roster: Roster | None) -> int:
-    enrolled = roster.find if roster else str
     if one.placed or one.filed:
         return SURE
-    if one.sender:
-        named = (
-            roster.find_sender(one.sender) if roster else "".join(one.sender.ids[-1:])
-        )
-    else:
-        named = enrolled(clues.name_in(one.file.label))
-    return (key(named) == key(one.student)) * (1 + (enrolled(one.typed_id) == named))
+    if one.sender and roster:
+        return key(roster.find_sender(one.sender)) == key(one.student)
+    name = "".join(one.sender.ids[-1:]) if one.sender else clues.name_in(one.file.label)
+    return key(roster.find(name) if roster else name) == key(one.student)
 
 
 def _account(sender: str, label: str) -> str:

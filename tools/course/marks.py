@@ -106,27 +106,21 @@ def _by_hand(book: Gradebook, edition: str, student: str) -> Iterator[Any]:
         yield task, "manual_comment", comment
 
 
-def take(book: Gradebook, record: Record, but: set[str]) -> Given:
+def take(book: Gradebook, record: Record) -> Given:
     """Remove a student's marks and comments, and return them. The caller commits."""
     given = {}
     for task, field, entry in _by_hand(book, record.edition, key(record.student)):
-        value = getattr(entry, field)
-        if value is not None and task.removesuffix("-code") not in but:
+        if (value := getattr(entry, field)) is not None:
             given[task, field] = value
             setattr(entry, field, None)
     return given
 
 
-def give(book: Gradebook, edition: str, student: str, given: Given) -> str:
-    """Fill in what a student lacks, and describe the rest. The caller commits."""
-    spare = set()
+def give(book: Gradebook, edition: str, student: str, given: Given) -> None:
+    """Enter marks and comments where there are none. The caller commits."""
     for task, field, entry in _by_hand(book, edition, student):
-        value, own = given.get((task, field)), getattr(entry, field)
-        if own is None:
-            setattr(entry, field, value)
-        elif value not in (None, own):
-            spare.add(f"{task} {value!r}")
-    return ", ".join(sorted(spare))
+        if getattr(entry, field) is None:
+            setattr(entry, field, given.get((task, field)))
 
 
 def result(

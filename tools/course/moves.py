@@ -98,9 +98,9 @@ def _leave(store: Store, book: Gradebook, move: Move) -> None:
     old = move.old
     left = [i for i, v in enumerate(old.versions) if v.kept and not v.moved_to]
     if left and old.stale:  # nothing says which version these marks were given to
-        _set_aside(store, move, old, marks.take(book, old, set()))
+        _set_aside(store, move, old, marks.take(book, old))
     if move.counted:
-        move.given, move.stale, old.stale = marks.take(book, old, set()), old.stale, {}
+        move.given, move.stale, old.stale = marks.take(book, old), old.stale, {}
         path = store.path("submitted", key(old.student), old.edition)
         move.answers = path.read_bytes() if path.exists() else b""
         old.choose(max(left, default=None))
@@ -108,14 +108,14 @@ def _leave(store: Store, book: Gradebook, move: Move) -> None:
 
 def _arrive(store: Store, book: Gradebook, move: Move) -> None:
     old, version, student = move.old, move.version, key(move.by.student)
-    new = store.records.get((student, old.set), Record(move.by.student, old.set, ""))
+    new = store.record(move.by.student, old.set)
     copy = replace(version, moved_to="", replaces=None)
     if version.kept:
         copy.kept = f"{len(new.versions) + 1}-moved.ipynb"
         files.replace(store.kept(new, copy), store.kept(old, version).read_bytes())
     new.versions.append(copy)
     if not new.version or (move.counted and new.version.precedes(copy)):
-        _set_aside(store, move, new, marks.take(book, new, set()))
+        _set_aside(store, move, new, marks.take(book, new))
         new.choose(len(new.versions) - 1)
         marks.give(book, copy.edition, student, move.given)
         new.stale = move.stale

@@ -51,24 +51,16 @@ def write(
 
 
 def problems(
-    found: list[Submission],
-    counting: dict[int, Record],
-    ran: list[Record],
-    results: Results,
+    found: list[Submission], ran: list[Record], results: Results
 ) -> list[list[str]]:
     """List what there is to say about a run's files, and any other work that it ran."""
-    rows = []
-    for place, one in enumerate(found):
-        notes = one.notes
-        if place in counting:
-            notes = notes + results[key(one.student), one.assignment].notes
-        rows += [[one.file.label, one.student, one.assignment, note] for note in notes]
-    for record in ran:
-        if record.version and record not in counting.values():
-            about = [record.version.file, record.student, record.set]
-            notes = results[key(record.student), record.set].notes
-            rows += [[*about, note] for note in notes]
-    return rows
+    rows = [[o.file.label, o.student, o.assignment, n] for o in found for n in o.notes]
+    work = {(key(r.student), r.set): r.version.file for r in ran if r.version}
+    work |= {(key(o.student), o.assignment): o.file.label for o in found if o.counts}
+    for place, file in work.items():
+        record, notes = results[place].record, results[place].notes
+        rows += [[file, record.student, record.set, note] for note in notes]
+    return sorted(rows, key=lambda row: row[0])
 
 
 def _columns(store: Store, editions: list[Edition]) -> Columns:
@@ -98,11 +90,8 @@ def _scores(people: dict[str, str], columns: Columns, results: Results) -> list[
             tasks = [cell.metadata.nbgrader.grade_id for cell in cells]
             if found and [mark.task for mark in found.marks] == tasks:
                 late = f"; late penalty of {found.penalty:g}" if found.penalty else ""
-                row += [
-                    found.status + late,
-                    found.total,
-                    *(mark.score for mark in found.marks),
-                ]
+                row += [found.status + late, found.total]
+                row += [mark.score for mark in found.marks]
             else:
                 status = "another edition" if found else "not submitted"
                 row += [status, *[""] * (len(cells) + 1)]

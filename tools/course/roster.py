@@ -1,8 +1,8 @@
 """Read a class list, typed by hand or exported by a learning system."""
 
-import codecs
 import csv
 import io
+import json
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -18,12 +18,6 @@ LOGINS = re.compile(r"username|userid|(sis)?login(id)?|email(address)?")
 WHOLE_NAME = re.compile(r"(full|student)?name|student")
 FIRST_NAME = re.compile(r"(first|given)name|forename")
 LAST_NAME = re.compile(r"(last|family|sur)name")
-MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 
 
 @dataclass
@@ -36,6 +30,10 @@ class Roster:
     accounts: dict[str, str] = field(default_factory=dict)  # by a sender's key
     lookups: list[dict[str, str]] = field(default_factory=list)  # the surest first
     names: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def titles(self) -> list[str]:
+        return [squeezed(title) for title in self.header]
 
     def find(self, text: str) -> str:
         """Return the id of the one student who goes by `text`, or ""."""
@@ -56,7 +54,7 @@ class Roster:
 
 def read(path: Path, id_column: str = "", encoding: str = "") -> Roster:
     roster, first_line = _table(path, _decode(path, encoding), id_column)
-    titles = [squeezed(title) for title in roster.header]
+    titles = roster.titles
     roster.system = _system(titles)
     people = [
         [_bare(value) for value in row] if _is_person(row, roster) else [""] * len(row)
@@ -64,7 +62,7 @@ def read(path: Path, id_column: str = "", encoding: str = "") -> Roster:
     ]
     internal = {"Canvas": "id", "Moodle": "identifier"}.get(roster.system)
     account = titles.index(internal) if internal in titles else None
-    columns = _id_columns(path, roster.header, people, account, id_column)
+    columns = _id_columns(roster, people, account, id_column)
 
     lookups: list[dict[str, set[str]]] = [defaultdict(set) for _ in range(4)]
     by_id, by_login, by_number, by_name = lookups
@@ -106,15 +104,11 @@ def read(path: Path, id_column: str = "", encoding: str = "") -> Roster:
 
 
 def _decode(path: Path, encoding: str) -> str:
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise CourseError(f"Cannot read the roster {path}: {error.strerror}.") from None
+    data = path.read_bytes()
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise CourseError(f"{path} is a workbook. Save it as 'CSV UTF-8'.")
-    stated = encoding or next((e for m, e in MARKS.items() if data.startswith(m)), "")
-    if not stated and data[:40].count(b"\0") > 2:
-        stated = "utf-16-be" if data.index(b"\0") % 2 == 0 else "utf-16-le"
+    unicode = json.detect_encoding(data)  # by a byte order mark, or where zeros fall
+    stated = encoding or ("" if unicode.startswith("utf-8") else unicode)
     for guess in [stated] if stated else ["utf-8", "cp1252"]:
         try:
             text = data.decode(guess)
@@ -207,21 +201,17 @@ def _system(titles: list[str]) -> str:
 
 def _is_person(row: list[str], roster: Roster) -> bool:
     repeats_titles = [value.strip() for value in row] == roster.header
-    names = _names([squeezed(title) for title in roster.header], row)
+    names = _names(roster.titles, row)
     if roster.system == "Canvas" and "teststudent" in map(squeezed, names):
         return False  # the account behind Student View
     return not repeats_titles and squeezed(row[0]) != "pointspossible"
 
 
 def _id_columns(
-    path: Path,
-    header: list[str],
-    people: list[list[str]],
-    account: int | None,
-    chosen: str,
+    roster: Roster, people: list[list[str]], account: int | None, chosen: str
 ) -> list[int]:
     """Return the columns that students are known by; the first names their rows."""
-    titles = [squeezed(title) for title in header]
+    header, titles = roster.header, roster.titles
     filled = [i for i in range(len(header)) if any(row[i] for row in people)]
     ids = [i for i in filled if IDS.fullmatch(titles[i]) and i != account]
     logins = [i for i in filled if LOGINS.fullmatch(titles[i])]
@@ -233,7 +223,7 @@ def _id_columns(
         rivals = plain or ids
         if len({tuple(row[i] for row in people) for i in rivals}) > 1:
             raise CourseError(
-                f"In {path}, the ids may be in any of "
+                "The roster's ids may be in any of "
                 f"{_listed([header[i] for i in rivals])}. Choose with --id-column."
             )
         ids = plain + ids

@@ -90,6 +90,10 @@ class Store:
             found[path.parent.name, path.stem] = Record(**fields)
         return found
 
+    def record(self, student: str, name: str) -> Record:
+        """Return a student's record of a set, or a new one that is not yet saved."""
+        return self.records.get((key(student), name), Record(student, name, ""))
+
     def save(self, record: Record) -> None:
         student = key(record.student)
         self.records[student, record.set] = record

@@ -44,6 +44,7 @@ class Submission:
     notes: list[str] = field(default_factory=list)  # for the instructor only
     filed: bool = False  # whether the grades folder has it already
     placed: bool = False  # whether the instructor put it in its student's folder
+    counts: bool = False  # whether it is the version that is graded
     stray: bool = False  # whether it was uploaded to another set's assignment
 
     @property
@@ -55,10 +56,8 @@ class Submission:
         """Tell an upload that was filed from a classmate's copy of it."""
         same = version.file.split("/")[-1] in ("", self.file.parts[-1])
         if self.sender and version.sender:
-            same = self.account == version.sender and self.sender.attempt in (
-                0,
-                version.attempt,
-            )
+            attempt = self.sender.attempt or version.attempt  # Moodle names none
+            same = (self.account, attempt) == (version.sender, version.attempt)
         return same and version.is_of(self.digest)
 
     def reject(self, cause: str) -> None:
