@@ -209,10 +209,11 @@ def test_swapped_ids_swap_the_marks_at_the_instructors_word(send, out):
         assert [scores(out, s, "ps1")["verdict"] for s in ("s1", "s2")] == ["5", "1"]
 
 
-def test_a_folder_does_not_displace_another_senders_work(send, out):
-    send({BB: "s1"})
+@pytest.mark.parametrize("first", [{BB: "s1"}, placed("s1", BB, "s1")])
+def test_a_folder_does_not_displace_another_senders_work(send, out, first):
+    send(first)
     mark(out, "s1", verdict=1)
-    with pytest.raises(CourseError, match=f"s1 already has {BB}"):
+    with pytest.raises(CourseError, match=f"s1 already has {min(first)}"):
         send(placed("s1", AA, "s1"))
     send(placed("s1", AA, "s1") | placed("s2", BB, "s1"))
     assert scores(out, "s1", "ps1")["verdict"] == "awaiting a mark"

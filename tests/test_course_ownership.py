@@ -241,6 +241,7 @@ def test_through_a_random_term_work_and_marks_stay_with_their_owner(send, out, s
         except CourseError as error:
             assert words and "from another sender" in str(error)
             words = {}
+            send(downloads[0], roster)  # to bring the reports up to date
         told |= words
 
         store, counting = Store(out), set()

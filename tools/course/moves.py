@@ -81,17 +81,18 @@ def _means(one: Submission, old: Record, kept: Version, roster: Roster | None) -
 
 def _refuse_a_shared_row(store: Store, placed: list[Submission]) -> None:
     """Stop before one sender's work takes over the row, and the marks, of another."""
-    filed = store.filed()
-    vouched = {(r.student, v.sender) for r, v in filed if v.came_in(r.student)}
-    vouched |= {(one.student, one.account) for one in placed}
-    new = {(o.student, o.assignment, o.account.split(":")[0]) for o in placed}
-    for record, version in filed:
-        rival = (record.student, record.set, version.sender.split(":")[0]) in new
-        if version.sender and rival and (record.student, version.sender) not in vouched:
-            raise CourseError(
-                f"Nothing was graded, since {record.student} already has {version.file}"
-                " from another sender. Put that in its student's folder too."
-            )
+    vouched = {(one.student, one.account) for one in placed}
+    for one in placed:
+        record = store.record(one.student, one.assignment)
+        held = {v.sender: v for v in record.versions if v.sender and not v.moved_to}
+        for sender, version in held.items() if one.account not in held else ():
+            rival = sender.split(":")[0] == one.account.split(":")[0]
+            if rival and (one.student, sender) not in vouched:
+                raise CourseError(
+                    f"Nothing was graded, since {one.student} already has "
+                    f"{version.file} from another sender. Put that in its student's "
+                    "folder too."
+                )
 
 
 def _leave(store: Store, book: Gradebook, move: Move) -> None:
