@@ -7,14 +7,14 @@ from collections import defaultdict
 
 from tools.course import clues, senders
 from tools.course.names import canonical, key, squeezed
-from tools.course.records import Record, Version
+from tools.course.records import HELD, Record, Version
 from tools.course.roster import Roster
 from tools.course.senders import Sender
 from tools.course.store import Store
 from tools.course.submission import Submission
 
 SETTLE = "put it in its student's folder"
-SURE = 3  # above a sender's name (1), and above that with the right id typed (2)
+SURE = 2  # of a claim to a row; a sender's name gives 1, and a typed id 0
 
 
 def identify(store: Store, found: list[Submission], roster: Roster | None) -> None:
@@ -47,10 +47,6 @@ def identify(store: Store, found: list[Submission], roster: Roster | None) -> No
         sent_by = roster.find_sender(one.sender) if roster and one.sender else ""
         if sent_by and key(sent_by) != key(student):
             one.notes.append(f"its name says that {sent_by!r} sent it")
-        elif roster and one.sender and not (sent_by or folder):
-            name = roster.names.get(canonical(student), "")
-            if squeezed(name) == squeezed(one.sender.name):
-                one.notes.append(f"the roster has several called {name!r}")
         if one.sender and one.sender.doubt:
             one.notes.append(one.sender.doubt)
 
@@ -99,10 +95,8 @@ def keep_apart(store: Store, found: list[Submission], roster: Roster | None) -> 
         rivals[account] = max(_sureness(one, roster), rivals.get(account, 0))
     for one, account in new:
         rivals = claims[key(one.student), one.assignment, account.split(":")[0]]
-        if (
-            sum(sure >= rivals[account] for sure in rivals.values()) > 1
-            and rivals[account] < SURE
-        ):
+        own = rivals[account]
+        if own < SURE and sum(sure >= own for sure in rivals.values()) > 1:
             note = f"another sender also sent work as {one.student!r}"
             one.notes.append(f"{note}, so this has a row of its own; {SETTLE}")
             system, name = account.split(":", 1)
@@ -113,16 +107,12 @@ def keep_apart(store: Store, found: list[Submission], roster: Roster | None) -> 
 
 
 def _sureness(one: Submission, roster: Roster | None) -> int:
-    enrolled = roster.find if roster else str
     if one.placed or one.filed:
         return SURE
-    if one.sender:
-        named = (
-            roster.find_sender(one.sender) if roster else "".join(one.sender.ids[-1:])
-        )
-    else:
-        named = enrolled(clues.name_in(one.file.label))
-    return (key(named) == key(one.student)) * (1 + (enrolled(one.typed_id) == named))
+    if one.sender and roster:
+        return key(roster.find_sender(one.sender)) == key(one.student)
+    name = "".join(one.sender.ids[-1:]) if one.sender else clues.name_in(one.file.label)
+    return key(roster.find(name) if roster else name) == key(one.student)
 
 
 def _account(sender: str, label: str) -> str:
@@ -131,19 +121,29 @@ def _account(sender: str, label: str) -> str:
     return sender or (name and f"file:{name}")
 
 
-def doubts(store: Store, roster: Roster) -> dict[tuple[str, str], str]:
-    """Say why any work must stay out of the export, by its row and its set."""
-    settled = {
-        (record.student, version.origin)
-        for record, version in store.filed()
-        if key(record.student) in (key(roster.find(f)) for f in version.folders)
-    }
-    return {
-        (record.student, record.set): f"{why}; {SETTLE}"
-        for record in store.records.values()
-        if record.version and (record.student, record.version.origin) not in settled
-        if (why := _doubt(roster.find(record.student), record.version, roster))
-    }
+def hold(store: Store, roster: Roster) -> dict[tuple[str, str], str]:
+    """Say why any work must stay out of the export, by its row and its set.
+
+    A doubt goes on record, since a later roster may have lost the student who raised
+    it. Only the instructor's folder outweighs it.
+    """
+    held = {}
+    for record in store.records.values():
+        if not (version := record.version):
+            continue
+        student = roster.find(record.student)
+        own = [v for v in record.versions if v.origin == version.origin]
+        folders = (folder for v in own if not v.moved_to for folder in v.folders)
+        if student and student in map(roster.find, folders):
+            continue
+        start = f"{HELD}{version.origin}: "
+        earlier = (n.removeprefix(start) for n in record.notes if n.startswith(start))
+        if why := next(earlier, "") or _doubt(student, version, roster):
+            held[record.student, record.set] = f"{why}; {SETTLE}"
+            if start + why not in record.notes:
+                record.notes.append(start + why)
+                store.save(record)
+    return held
 
 
 def _doubt(student: str, version: Version, roster: Roster) -> str:
@@ -161,6 +161,5 @@ def _doubt(student: str, version: Version, roster: Roster) -> str:
     if sender and name and not (sent_by or sender.ids or "anon_" in sender.account):
         if sorted(squeezed(sender.name)) != sorted(squeezed(name)):  # in either order
             return f"sent by {sender.name!r}, but the id is {name}'s"
-        if sender.lasting and sender.system == roster.system and roster.accounts:
-            return f"sent by another {name}, whose account is not on the roster"
+        return f"there are several called {name!r}, and any of them may have sent it"
     return ""

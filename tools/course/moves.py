@@ -81,26 +81,27 @@ def _means(one: Submission, old: Record, kept: Version, roster: Roster | None) -
 
 def _refuse_a_shared_row(store: Store, placed: list[Submission]) -> None:
     """Stop before one sender's work takes over the row, and the marks, of another."""
-    filed = store.filed()
-    vouched = {(r.student, v.sender) for r, v in filed if v.came_in(r.student)}
-    vouched |= {(one.student, one.account) for one in placed}
-    new = {(o.student, o.assignment, o.account.split(":")[0]) for o in placed}
-    for record, version in filed:
-        rival = (record.student, record.set, version.sender.split(":")[0]) in new
-        if version.sender and rival and (record.student, version.sender) not in vouched:
-            raise CourseError(
-                f"Nothing was graded, since {record.student} already has {version.file}"
-                " from another sender. Put that in its student's folder too."
-            )
+    vouched = {(one.student, one.account) for one in placed}
+    for one in placed:
+        record = store.record(one.student, one.assignment)
+        held = {v.sender: v for v in record.versions if v.sender and not v.moved_to}
+        for sender, version in held.items() if one.account not in held else ():
+            rival = sender.split(":")[0] == one.account.split(":")[0]
+            if rival and (one.student, sender) not in vouched:
+                raise CourseError(
+                    f"Nothing was graded, since {one.student} already has "
+                    f"{version.file} from another sender. Put that in its student's "
+                    "folder too."
+                )
 
 
 def _leave(store: Store, book: Gradebook, move: Move) -> None:
     old = move.old
     left = [i for i, v in enumerate(old.versions) if v.kept and not v.moved_to]
     if left and old.stale:  # nothing says which version these marks were given to
-        _set_aside(store, move, old, marks.take(book, old, set()))
+        _set_aside(store, move, old, marks.take(book, old))
     if move.counted:
-        move.given, move.stale, old.stale = marks.take(book, old, set()), old.stale, {}
+        move.given, move.stale, old.stale = marks.take(book, old), old.stale, {}
         path = store.path("submitted", key(old.student), old.edition)
         move.answers = path.read_bytes() if path.exists() else b""
         old.choose(max(left, default=None))
@@ -108,14 +109,14 @@ def _leave(store: Store, book: Gradebook, move: Move) -> None:
 
 def _arrive(store: Store, book: Gradebook, move: Move) -> None:
     old, version, student = move.old, move.version, key(move.by.student)
-    new = store.records.get((student, old.set), Record(move.by.student, old.set, ""))
+    new = store.record(move.by.student, old.set)
     copy = replace(version, moved_to="", replaces=None)
     if version.kept:
         copy.kept = f"{len(new.versions) + 1}-moved.ipynb"
         files.replace(store.kept(new, copy), store.kept(old, version).read_bytes())
     new.versions.append(copy)
     if not new.version or (move.counted and new.version.precedes(copy)):
-        _set_aside(store, move, new, marks.take(book, new, set()))
+        _set_aside(store, move, new, marks.take(book, new))
         new.choose(len(new.versions) - 1)
         marks.give(book, copy.edition, student, move.given)
         new.stale = move.stale
