@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import pywt
 from curves import awkward
-from scipy import interpolate, optimize
+from scipy import interpolate, linalg, optimize, stats
 from skimage.restoration import estimate_sigma
 
 import optk
@@ -80,8 +80,95 @@ def test_trimming_agrees_with_a_fit_that_never_saw_the_outliers(page):
     kept = page["smoothing_spline"](np.delete(x, bad))
     expected = page["by_gcv"](np.delete(y, bad)[None], kept)[0]
     y[bad] += [15, -30, 10, 20]
-    found = page["by_trimming"](y[None], page["smoothing_spline"](x))
+    found = page["by_trimming"](y[None], page["smoothing_spline"](x))[0]
     assert found == pytest.approx(expected, rel=0.01)
+
+
+@designs
+def test_the_plain_p_spline_agrees_with_the_fast_one(page, x):
+    y = data(x)
+    fits = [page["p_spline"](x, y, penalty) for penalty in np.logspace(-2, 5, 141)]
+    _, variance, fitted = min(fits, key=lambda fit: fit[0])
+    fast, residuals, _ = page["by_reml"](y[None], page["penalised_spline"](x, 40))
+    assert fast[0] == pytest.approx(variance, rel=0.01)
+    np.testing.assert_allclose(y - residuals[0], fitted, atol=0.03)
+
+
+@designs
+def test_the_dummies_agree_with_a_direct_regression_on_the_true_faults(page, x):
+    place = np.arange(x.size)
+    faults = np.column_stack([place == 12, place <= 40])
+    y = data(x) + faults @ [15, -20]
+    fixed, kernel = np.hstack([np.vander(x, 2), faults]), abs(x[:, None] - x) ** 3 / 12
+    rest = linalg.null_space(fixed.T)  # REML is the likelihood of these contrasts
+
+    def deviance(logs):
+        noise, curve = np.exp(logs)
+        covariance = rest.T @ (noise * np.eye(x.size) + curve * kernel) @ rest
+        return -stats.multivariate_normal(cov=covariance).logpdf(y @ rest)
+
+    best = np.exp(optimize.minimize(deviance, [1, 9], method="Nelder-Mead").x[0])
+    variance, _, terms = page["by_dummies"](y[None], page["smoothing_spline"](x))
+    assert sorted(terms[0]) == [12, x.size + 40]
+    assert variance[0] == pytest.approx(best, rel=0.03)  # the page uses a grid
+
+
+def test_the_dummies_treat_each_row_by_itself(page):
+    y = data(EVEN) + np.outer([0, 8, 20], EVEN > 0.5) + np.outer([9, 0, 9], EVEN == 0.2)
+    spline = page["smoothing_spline"](EVEN)
+    alone = [page["by_dummies"](row[None], spline)[0][0] for row in y]
+    np.testing.assert_allclose(page["by_dummies"](y, spline)[0], alone)
+
+
+def test_clipping_keeps_what_scipys_sigmaclip_keeps(page):
+    x = np.arange(1, 201) / 200
+    y = np.sin(x) + np.random.default_rng(3).uniform(-1, 1, 200)  # with no tails
+    y[[20, 75, 140]] += [15, -30, 20]
+    kept = stats.sigmaclip(np.diff(y, 2) / np.sqrt(6), 3, 3).clipped
+    variance, clipped = page["by_clipping"](y[None], x)
+    assert np.sum(~clipped) == kept.size == 198 - 9
+    # 0.97334 is the variance of a standard normal variable cut off at 3 and -3.
+    assert variance[0] == pytest.approx(np.mean(kept**2) / 0.97334, rel=1e-4)
+
+
+def test_clipping_is_unbiased_for_normal_noise_on_an_uneven_design(page):
+    y = 50 * UNEVEN + np.random.default_rng(4).normal(size=(2000, 60))
+    assert page["by_clipping"](y, UNEVEN)[0].mean() == pytest.approx(1, abs=0.03)
+
+
+def test_the_score_and_its_error_match_the_exact_risk(page):
+    g = np.tile(5 * np.sin(9 * EVEN), (300, 1))
+
+    def rule(y):
+        return {"rule": optk.estimate(y, check=False).variance}
+
+    runs = np.array([page["scores"](rule, g)["rule"] for _ in range(40)])
+    spread = runs[:, 0].std()
+    exact = optk.risk(g[0], 1).relative_mse
+    assert runs[:, 0].mean() == pytest.approx(exact, abs=3 * spread / np.sqrt(40))
+    assert runs[:, 1:].std(axis=1).mean() == pytest.approx(spread, rel=0.3)
+
+
+def test_only_a_lead_beyond_the_paired_error_counts(page):
+    shared, own = np.random.default_rng(5).normal(size=(2, 1001))
+    row = {"a": 2 + shared, "b": 2.01 + shared, "c": 2.1 + shared + own}
+    row["c"][0] = row["a"][0] + 0.1
+    assert page["leaders"](row) == {"a", "c"}
+
+
+@pytest.mark.parametrize(
+    ("score", "error", "text"),
+    [
+        (1.054, 0.02, "1.05"),
+        (1.054, 0.05, "1.1"),
+        (2.75, 0.4, "3"),
+        (3271, 9, "3,300"),
+        (64, 40, "≈60"),
+    ],
+)
+def test_a_score_is_rounded_to_its_known_figures(page, score, error, text):
+    values = score + error * np.array([0, -1, 1])
+    assert page["known_figures"](values) == text
 
 
 @pytest.mark.parametrize("n", [25, 100])

@@ -67,6 +67,7 @@ def contest(page: dict[str, Any], n: int) -> Rows:
         "median": lambda: optk.estimate(y, method="median", check=False),
         "robust": lambda: optk.estimate(y, method="robust", r="auto", check=False),
         "wavelet": lambda: page["by_wavelet"](y),
+        "clipped": lambda: page["by_clipping"](y[None], x),
         "REML, 40 terms": lambda: lean_reml(y, x),
     }
     if n <= SMALL:
@@ -75,6 +76,7 @@ def contest(page: dict[str, Any], n: int) -> Rows:
             "GCV, SciPy's": lambda: interpolate.make_smoothing_spline(x, y)(x),
             "GCV, the page's": lambda: page["by_gcv"](y[None], smoothing(x)),
             "trimmed, the page's": lambda: page["by_trimming"](y[None], smoothing(x)),
+            "dummies, the page's": lambda: page["by_dummies"](y[None], smoothing(x)),
             "REML, the page's": lambda: page["by_reml"](y[None], penalised(x, n)),
         }
     rule = cpu_seconds(lambda: optk.estimate(y, check=False))

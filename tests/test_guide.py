@@ -1,0 +1,100 @@
+"""Every row of the conclusion's guide has code that runs as printed, and is right."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import optk
+
+PAGE = Path(__file__).parent.parent / "chapters" / "conclusion.md"
+GUIDE = PAGE.read_text(encoding="utf-8").split("## Which method?")[1]
+NAME = r"Call [A-Z]|Recipe \d"
+CODE = dict(re.findall(rf"^\*\*({NAME})\*\*.*?```python\n(.*?)```", GUIDE, re.M | re.S))
+SD = 0.3  # of the noise that the tests add
+
+#: The trouble that each row of the guide promises to cope with.
+PROMISES = {
+    "Call A": [],
+    "Call B": ["fast"],
+    "Call C": ["outliers", "jumps", "peaks"],
+    "Recipe 1": [],
+    "Recipe 2": ["outliers"],
+    "Recipe 3": ["outliers", "jumps"],
+}
+
+
+def series(troubles, n=10_000, even=True):
+    rng = np.random.default_rng(1)
+    x = np.linspace(400, 700, n) if even else np.sort(rng.uniform(400, 700, n))
+    place = np.arange(n)
+    y = 1000 + 5 * np.sin(x / 10) + rng.normal(size=n)
+    steps = place - rng.choice(n, (12, 1), replace=False)
+    features = {
+        "fast": 10 * np.sin(20 * x),
+        "outliers": 40 * np.sum(steps[:6] == 0, axis=0),
+        "jumps": 40 * np.sum(steps[6:9] > 0, axis=0),
+        "peaks": 40 * np.sum(1 / (1 + steps[9:] ** 2), axis=0),
+    }
+    return x, SD * (y + sum(features[trouble] for trouble in troubles))
+
+
+def run(name, x, y):
+    names = {"x": x, "y": y}
+    if name in ("Recipe 2", "Recipe 3"):  # which say that they use its function
+        exec(CODE["Recipe 1"], names)
+    exec(CODE[name], names)
+    return names
+
+
+def test_every_row_names_code_and_all_the_code_is_tested():
+    rows = re.findall(r"^\|.*\|$", GUIDE, re.M)[2:]
+    named = [re.search(NAME, row.split("|")[2])[0] for row in rows]
+    assert sorted(named) == sorted(CODE) == sorted(PROMISES)
+    assert GUIDE.count("```python") == len(CODE)
+
+
+# On the uneven design, the fast curve could also be read as correlated noise.
+@pytest.mark.filterwarnings("ignore::optk.AssumptionWarning")
+@pytest.mark.parametrize("even", [True, False], ids=["even", "uneven"])
+@pytest.mark.parametrize("name", PROMISES)
+def test_the_code_finds_a_known_sd_on_10_000_points(name, even):
+    # An sd from 10,000 normal values has a standard error of 0.7%.
+    found = run(name, *series(PROMISES[name], even=even))
+    assert found["sd"] == pytest.approx(SD, rel=0.03)
+
+
+@pytest.mark.parametrize("trouble", ["outliers", "jumps", "peaks"])
+def test_the_trouble_is_enough_to_mislead_a_plain_fit(trouble):
+    assert run("Recipe 1", *series([trouble]))["sd"] > 1.2 * SD
+
+
+def test_the_fast_curve_is_enough_to_mislead_the_rule_of_thumb():
+    with pytest.warns(optk.AssumptionWarning):
+        assert run("Call A", *series(["fast"]))["sd"] > 1.2 * SD
+
+
+@pytest.mark.parametrize("name", ["Recipe 2", "Recipe 3"])
+def test_the_recipes_serve_a_short_series_too(name):
+    found = run(name, *series(PROMISES[name], n=300))
+    assert found["sd"] == pytest.approx(SD, rel=0.15)
+
+
+def test_recipe_1_follows_a_curve_with_15_peaks():
+    x, y = series([])
+    y += 10 * SD * np.sin(2 * np.pi * 15 * (x - 400) / 300)
+    assert run("Recipe 1", x, y)["sd"] == pytest.approx(SD, rel=0.03)
+
+
+def test_recipe_3_adds_one_term_for_each_fault():
+    found = run("Recipe 3", *series(["outliers", "jumps"], n=1000))
+    assert len(found["dummies"]) == 6 + 3
+
+
+def test_recipe_1_agrees_with_statsmodels():
+    # The MixedLM scale whose origin is given in test_rivals.py.
+    gauss = optk.datasets.gauss1()
+    reml_spline = run("Recipe 1", gauss.x, gauss.y)["reml_spline"]
+    sd, *_ = reml_spline(gauss.x, gauss.y, terms=40)
+    assert sd**2 == pytest.approx(5.142386720710769, rel=0.02)  # it uses a grid
