@@ -146,17 +146,17 @@ def _fit(part: Readings) -> Law | None:
 
     law = fitted[form]
     std = np.sqrt(np.maximum(law @ terms, np.min(law @ every.terms)))  # never zero
-    flanks = _Squares(
-        part, without_tops(y, PEAK, std), np.array([terms[0], std**2]), LOW
-    )
+    bare = without_tops(y, PEAK, std)
+    flanks = _Squares(part, bare, np.array([terms[0], std**2]), LOW)
     support = np.subtract(*flanks.deviance(flanks.fit(np.eye(2))))
     if support < -EVIDENCE:
         return None
     variance = std[~np.isnan(y)] ** 2
     mean = variance.mean()
-    # Counts need no flanks, since the baseline foretells the noise on every peak. But a
+    # A peak of counts needs no flanks, since the baseline foretells its noise. But a
     # level that varies less than the noise does is itself mostly noise.
-    proven = max(support, gain * (form == COUNTS)) > EVIDENCE and level.var() > mean
+    foretold = form == COUNTS and gain > EVIDENCE and np.isnan(bare[level.argmax()])
+    proven = (support > EVIDENCE or foretold) and level.var() > mean
     # The more of the variance that a few points carry, the less well it is known; and
     # less still if it rests on a second term, which only their windows measure.
     windows = every.values.size / (every.overlap if FORMS[form].sum() > 1 else 1)
