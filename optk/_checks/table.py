@@ -128,10 +128,8 @@ def _outliers(
     if method == "robust":
         k = min(max(DEGREES[0], own.k), 29)  # so that little of the curve leaks
         far = own.with_sequence(k + 1, k)
-        close = (
-            opinion(set_aside(y, far, FAR), far).variance
-            > MATTERS**2 * trimmed.variance
-        )
+        lenient = opinion(set_aside(y, far, FAR), far)
+        close = lenient.variance > MATTERS**2 * trimmed.variance
         yield Finding("outliers", f"{text}. Many only just stand out" if close else "")
     else:
         median = median_sd(abs(plain.windows.differences(y[0])))
@@ -150,9 +148,8 @@ def _leaks(y: Floats, own: Opinion, length: int, options: Options) -> Iterator[F
     if lag > 1 and differ(at(1), lowest):
         yield Finding("correlation")
     moves = differ(lowest, at(2 * lag))
-    if moves or differ(
-        at(lag), at(3 * lag)
-    ):  # a moving average can look level at first
+    # A moving average can look level at twice the lag, and not at three times.
+    if moves or differ(lowest, at(3 * lag)):
         for h in (step * lag for step in LAGS if POINTS_A_LAG * step * lag <= length):
             level = np.array([at(times * h).variance for times in (1, 2, 3)])
             if level.max() < MATTERS**2 * level.min():
