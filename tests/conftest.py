@@ -1,6 +1,5 @@
 import contextlib
 import os
-from urllib.parse import urlsplit
 
 import pytest
 from hypothesis import settings
@@ -32,30 +31,14 @@ def browser():
         yield playwright.chromium.launch(executable_path=program)
 
 
-@pytest.fixture(scope="module")
-def window(browser):
-    """A window, held open by a blank tab: it costs three times as much as a tab."""
-    with browsers.window(browser) as context:
-        context.new_page()
-        yield context
-
-
 @pytest.fixture
-def page(window):
-    """A tab that fails its test on any outside request, and leaves nothing stored."""
-    tab, visited = browsers.tab(window), []
-    tab.on("framenavigated", lambda frame: visited.append(urlsplit(frame.url)))
-    yield tab
-    blank, *opened = window.pages
-    for each in opened:
-        each.close()
-    session = window.new_cdp_session(blank)
-    for origin in {f"{url.scheme}://{url.netloc}" for url in visited}:
-        everything = {"origin": origin, "storageTypes": "all"}
-        session.send("Storage.clearDataForOrigin", everything)
-    session.detach()
-    window.unroute_all(behavior="ignoreErrors")
-    window.set_offline(False)
+def page(browser):
+    """A tab that fails its test on any outside request, which it also blocks.
+
+    Each has a window of its own: closing a tab alone can hang while it is loading.
+    """
+    with browsers.window(browser) as window:
+        yield (tab := browsers.tab(window))
     assert not tab.faults
 
 
