@@ -142,7 +142,9 @@ def test_a_table_of_prose_is_a_list_on_a_phone_only(phone):
     assert len({cell.bounding_box()["x"] for cell in cells.all()}) == 1
     assert cells.first.inner_text() == "Problem: images"
     phone.set_viewport_size({"width": 1280, "height": 700})
-    assert len({cell.bounding_box()["y"] for cell in cells.all()}) == 1
+    # Measure them all at one instant, since the page moves as it widens.
+    tops = cells.evaluate_all("all => all.map(td => td.getBoundingClientRect().top)")
+    assert len(set(tops)) == 1
     assert cells.first.inner_text() == "images"
 
 
