@@ -54,8 +54,7 @@ def _with_sequences(plan: Plan, options: Options) -> Iterator[Plan]:
     for r, k in np.unique(chosen, axis=0).tolist():
         rows = np.all(chosen == (r, k), axis=1)
         kept, windows = plan.kept[rows], usable.windows(r, k, options.lag)
-        if (
-            options.method == "robust"
-        ):  # a long window sees jumps that a short one missed
+        # A long window sees jumps that a short one missed.
+        if options.method == "robust":
             kept = trim(kept, windows)
         yield Plan(plan.part.only(rows), kept, windows, plan.law)

@@ -140,8 +140,8 @@ def _fit(part: Readings) -> Law | None:
     deviance = np.nan_to_num(every.deviance(fitted), nan=np.inf)
     score = deviance + FORMS @ PRICES
     form = np.argmin(score)
-    gain = deviance[STEADY] - deviance[form]
-    if not gain > EVIDENCE / 2:
+    fall = deviance[STEADY] - deviance[form]
+    if not fall > EVIDENCE / 2:
         return None
 
     law = fitted[form]
@@ -155,7 +155,7 @@ def _fit(part: Readings) -> Law | None:
     mean = variance.mean()
     # A peak of counts needs no flanks, since the baseline foretells its noise. But a
     # level that varies less than the noise does is itself mostly noise.
-    foretold = form == COUNTS and gain > EVIDENCE and np.isnan(bare[level.argmax()])
+    foretold = form == COUNTS and fall > EVIDENCE and np.isnan(bare[level.argmax()])
     proven = (support > EVIDENCE or foretold) and level.var() > mean
     # The more of the variance that a few points carry, the less well it is known; and
     # less still if it rests on a second term, which only their windows measure.
