@@ -52,4 +52,7 @@ def __getattr__(name: str) -> _ModuleType:
     """Import the modules that need matplotlib when they are first used."""
     if name not in ("figures", "widgets"):
         raise AttributeError(f"module 'optk' has no attribute {name!r}")
-    return _import_module(f"optk.{name}")
+    try:
+        return _import_module(f"optk.{name}")
+    except ModuleNotFoundError as error:
+        raise AttributeError(str(error)) from error

@@ -39,9 +39,9 @@ def scalar_or_array(values: ArrayLike) -> Value:
     return float(array) if array.ndim == 0 else array
 
 
-def warn(message: str, category: type[Warning] = UserWarning) -> None:
+def warn(message: str | Warning) -> None:
     """Warn, pointing at the line that called into optk."""
     level, inside = 1, ("optk.", "numpy.", "contextlib")
     while sys._getframe(level).f_globals.get("__name__", "").startswith(inside):
         level += 1
-    warnings.warn(message, category, stacklevel=level + 1)
+    warnings.warn(message, stacklevel=level + 1)

@@ -1,8 +1,9 @@
 """The difference-based estimator of the noise variance: equation (3), on any data.
 
-`estimate` reads, differences, pools, checks and reports. The formula is `equation_3`.
+`estimate` reads, differences, pools, checks and reports.
 """
 
+from collections.abc import Iterator
 from math import prod
 from typing import Any, Literal
 
@@ -12,21 +13,15 @@ from numpy.typing import ArrayLike, NDArray
 from optk._arguments import Flags, Floats, Value
 from optk._arrays.values import is_stored, offers, screen
 from optk._checks import mistakes, report
-from optk._differences import pooling
-from optk._differences.series import Readings
+from optk._checks.answer import Answer
+from optk._checks.opinion import apart
 from optk._differences.windows import Windows
-from optk._plans import Plan, plans_for
+from optk._plans import OTHER_READINGS, Plan, plans_for
 from optk._reading import layout, streaming
 from optk._reading.layout import Data
 from optk._reading.options import Options
-from optk._result import Estimate
+from optk._result import Estimate, number
 from optk._robust.law import formula
-
-
-def equation_3(sums: pooling.Sums) -> tuple[Floats, Floats, Floats]:
-    """Return the mean of the squared differences, its standard error and the count."""
-    variance = sums.squares / sums.windows
-    return variance, variance * sums.relative_error(), sums.windows
 
 
 def estimate(
@@ -47,8 +42,9 @@ def estimate(
     """Estimate the variance of the noise in y without fitting a curve.
 
     On evenly spaced data this is the paper's equation (3). The errors must be
-    independent; if their variance changes, its mean is estimated. For data that you
-    do not know, use ``method="robust", r="auto"`` and read the cautions.
+    independent; if their variance changes, its mean is estimated. Start with
+    ``estimate(y, x)``, which discards nothing. Go on to ``method="robust", r="auto"``
+    if the data have spikes, jumps or sharp peaks, or if a warning names it.
 
     With even spacing, a fixed `r`, the mean and no `sigma`, an array on disk or on a
     cluster is read in blocks, so it may have any size.
@@ -77,8 +73,9 @@ def estimate(
     method : "mean", "robust" or "median"
         "robust" sets aside spikes, jumps, sharp peaks and padding, and takes the mean
         over the rest. If the data show a `noise_law`, it judges each point by that. It
-        also trims the tails of heavy-tailed noise. "median" scales the median absolute
-        difference for normal errors, and has no interval.
+        also trims the tails of heavy-tailed noise. When any of this moves the sd by
+        over 15%, the printed result gives the other number too. "median" scales the
+        median absolute difference for normal errors, and has no interval.
     ties : "average" or "keep"
         Where `x` repeats, average over every order of the tied points, or keep the
         order given. The median and "robust" take one arbitrary order instead, which
@@ -103,7 +100,8 @@ def estimate(
     Warns
     -----
     AssumptionWarning
-        Once, if a second opinion on the sd differs by more than 15%.
+        Once, if a second opinion on the sd differs by more than 15%. It gives that
+        sd too, and the call that returns it.
     UserWarning
         If the axis or the order of `y` and `x` looks wrong.
 
@@ -116,72 +114,99 @@ def estimate(
     >>> round(found.std), round(counts.mean() ** 0.5), found.cautions
     (52, 52, ('changing noise',))
     """
-    return analyse(Options("estimate", dict(locals())))[0]
+    options = Options(
+        caller=estimate,
+        r=r,
+        k=k,
+        d=d,
+        lag=lag,
+        method=method,
+        ties=ties,
+        nan_policy=nan_policy,
+        axis=axis,
+        check=check,
+    )
+    return analyse(y, x, sigma, options)[0]
 
 
 @np.errstate(all="ignore")  # infinities and gaps are reported in words
-def analyse(options: Options) -> tuple[Estimate, Data, list[Plan]]:
-    """Return the estimate, the data as read, and what was done with each series."""
-    y, x, sigma, axis = (options.given[name] for name in ("y", "x", "sigma", "axis"))
-    data = layout.read(y, x, sigma, axis, options)
+def analyse(y: Any, x: Any, sigma: Any, options: Options) -> tuple[Estimate, Answer]:
+    """Return the estimate, and all that went into it."""
+    data = layout.read(y, x, sigma, options)
     pool = _from_blocks if is_stored(data.y) else _from_memory
     (variance, error, count), spoilt, plans = pool(data, options)
     spoilt = (spoilt | data.lost) & (options.nan_policy == "propagate")
     variance[spoilt] = error[spoilt] = np.nan
-
-    start = plans[0].part
     mistakes.check_windows((count == 0) & ~spoilt)
-    mistakes.check_scale(start.y, variance, start.rows)
-    cautions: tuple[str, ...] = ()
-    if options.given["check"] and not _looks_mistaken(data, start, variance, options):
-        cautions = report.check(
-            plans, variance, error, options, data.y.shape[data.axis]
-        )
+    mistakes.check_scale(plans[0].part.y, variance, plans[0].part.rows)
+
+    others = np.full((len(OTHER_READINGS), variance.size), np.nan)
+    for plan in plans if options.method == "robust" else ():
+        others[:, plan.part.rows] = plan.other_readings()
+    answer = Answer(data, options, plans, variance, error, others)
+    checked = options.check and not _looks_mistaken(answer, offers(y, "columns"))
+    return _result(answer, count, report.check(answer) if checked else ()), answer
+
+
+def _result(answer: Answer, count: Floats, cautions: tuple[str, ...]) -> Estimate:
+    data, options, plans, variance, error, _ = answer
 
     def shaped(values: NDArray[Any]) -> Value:
         return values.reshape(data.shape) if data.shape else values.item()
 
-    chosen = np.zeros((2, variance.size), int)
-    for part, _, windows, _ in plans:
-        chosen[:, part.rows] = [[windows.r], [windows.k]]
-    r, k = map(shaped, chosen) if options.d is None else (options.d.size - 1, options.k)
-    found = [plan.law for plan in plans if plan.law]
-    law = f"found in {len(found)} of the series" if found else ""
-    if found and not data.shape:
-        law = formula(*found[0].parts(variance.item()))
-    numbers = shaped(variance), shaped(error)
-    return (
-        Estimate(
-            *numbers, r, k, shaped(count.astype(int)), options.method, cautions, law
-        ),
-        data,
-        plans,
-    )
+    if options.weights is None:
+        chosen = np.zeros((2, variance.size), int)
+        for plan in plans:
+            chosen[:, plan.part.rows] = [[plan.windows.r], [plan.windows.k]]
+        r, k = map(shaped, chosen)
+    else:
+        r, k = options.weights.size - 1, options.degree
+    numbers = shaped(variance), shaped(error), r, k, shaped(count.astype(int))
+    found = Estimate(*numbers, options.method, cautions)
+    if options.method == "robust":
+        vars(found).update(_law=_law(answer), _others=tuple(_others(answer)))
+    return found
 
 
-def _looks_mistaken(
-    data: Data, start: Readings, variance: Floats, options: Options
-) -> bool:
+def _law(answer: Answer) -> str:
+    """Write out the noise law that was used, or say how many series had one."""
+    found = [plan.law for plan in answer.plans if plan.law]
+    if found and not answer.data.shape:
+        return formula(*found[0].parts(answer.variance.item()))
+    return f"found in {len(found)} of the series" if found else ""
+
+
+def _others(answer: Answer) -> Iterator[tuple[Value, str]]:
+    """Yield each sd that another choice would have given, if it differs."""
+    for other, phrase in zip(answer.others, OTHER_READINGS, strict=True):
+        rows = np.flatnonzero(apart(other, answer.variance))
+        if rows.size and answer.data.shape:
+            yield np.sqrt(other[rows]), f"{phrase}, in series {number(rows)}"
+        elif rows.size:
+            yield other.item() ** 0.5, phrase
+
+
+def _looks_mistaken(answer: Answer, table: bool) -> bool:
     """Warn of the wrong axis or order, after which the cautions would only confuse."""
-    y = start.y if is_stored(data.y) else data.y
+    data = answer.data
+    y = answer.plans[0].part.y if is_stored(data.y) else data.y
     if data.x is None:
-        implied = options.given["axis"] == -1 and bool(data.shape)
-        table = offers(options.given["y"], "columns")
-        return implied and mistakes.check_axis(y, data.y.shape, variance, table)
+        implied = answer.options.axis == -1 and bool(data.shape)
+        return implied and mistakes.check_axis(y, data.y.shape, answer.variance, table)
     return not (data.shape or data.even) and mistakes.check_order(y.ravel(), data.x[0])
 
 
 def _from_memory(data: Data, options: Options) -> tuple[Floats, Flags, list[Plan]]:
-    """Return what `equation_3` does, which series hold a bare NaN, and the plans."""
+    """Return what `Plan.pooled` does, which series hold a bare NaN, and the plans."""
     found, plans = np.empty((3, prod(data.shape))), []
     for part in layout.groups(data, options):
         for plan in plans_for(part, options):
-            found[:, plan.part.rows] = _pool(plan, options)
+            found[:, plan.part.rows] = plan.pooled(options)
             plans.append(plan)
     # Looking for bad values costs a pass, so look only when there may be one. With
     # fewer windows than the lag, some points are in none.
     variance, _, count = found
-    most = data.y.shape[data.axis] - min(plan.windows.reach for plan in plans)
+    most = data.length - min(plan.windows.reach for plan in plans)
     if np.all((count == most) & (count >= options.lag) & np.isfinite(variance)):
         return found, np.zeros(count.size, bool), plans
     return found, screen(data.y, "y", options.nan_policy, data.axis).ravel(), plans
@@ -189,22 +214,9 @@ def _from_memory(data: Data, options: Options) -> tuple[Floats, Flags, list[Plan
 
 def _from_blocks(data: Data, options: Options) -> tuple[Floats, Flags, list[Plan]]:
     """Do the same for an array on disk or on a cluster. Its plans hold a sample."""
-    assert options.d is not None
-    windows = Windows(options.d, options.k or 0, options.lag)
-    check = options.given["check"]
+    assert options.weights is not None
+    windows = Windows(options.weights, options.degree or 0, options.lag)
     sums, spoilt, samples = streaming.in_blocks(
-        data, windows, options.nan_policy, check
+        data, windows, options.nan_policy, options.check
     )
-    return np.array(equation_3(sums)), spoilt, [Plan(s, s.y, windows) for s in samples]
-
-
-def _pool(plan: Plan, options: Options) -> tuple[Floats, Floats, Floats]:
-    part, y, windows, law = plan
-    fits = y.shape[1] > windows.reach  # dropping replicates can leave too few
-    if fits and options.method == "median":
-        variance, count = pooling.by_median(y, windows)
-        return variance, variance * np.nan, count
-    if fits and part.has_ties and (options.method, options.ties) == ("mean", "average"):
-        return equation_3(pooling.over_all_orders(y, windows))
-    variance, error, count = equation_3(pooling.in_order(y, windows))
-    return variance, np.hypot(error, variance * law.error) if law else error, count
+    return np.array(sums.estimate()), spoilt, [Plan(s, s.y, windows) for s in samples]

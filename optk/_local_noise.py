@@ -1,6 +1,6 @@
 """The noise along x: a running mean of the squared differences."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal
@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optk._arguments import Floats, Value, whole_number
+from optk._checks.answer import Answer
 from optk._estimator import analyse
 from optk._plans import Plan
-from optk._reading.layout import Data
 from optk._reading.options import Options
-from optk._result import Estimate, interval
+from optk._result import interval
 from optk._sequences import delta
 
 
@@ -70,38 +70,44 @@ def local_noise(
     >>> optk.local_noise(y).std[[500, 1500]].round()
     array([1., 5.])
     """
-    options = Options("local_noise", dict(locals()), method="robust")
-    width = None if width is None else whole_number(width, "width", 2)
-    found, data, plans = analyse(options)
-    std, low, high = np.sqrt(
-        at_each_point(found, data, plans, partial(running, width=width), 3)
+    options = Options(
+        caller=local_noise,
+        width=None if width is None else whole_number(width, "width", 2),
+        r=r,
+        k=k,
+        lag=lag,
+        nan_policy=nan_policy,
+        axis=axis,
+        check=check,
     )
+    found, answer = analyse(y, x, sigma, options)
+    band = at_each_point(answer, partial(running, width=options.width), 3)
+    std, low, high = np.sqrt(band)
     return LocalNoise(std, low, high, found.cautions)
 
 
-def at_each_point(
-    found: Estimate,
-    data: Data,
-    plans: list[Plan],
-    values: Callable[[Plan], Value],
-    rows: int,
-) -> Floats:
-    """Work out so many rows of `values` for each series, and lay each out like y."""
-    variance, n = np.ravel(found.variance), data.y.shape[data.axis]
-    laid = np.full((rows, variance.size, n), np.nan)
-    for plan in plans:
-        places = slice(None) if plan.part.places is None else plan.part.places
+def each_series(answer: Answer) -> Iterator[tuple[int, Plan]]:
+    """Yield the number and the plan of each series that has an estimate."""
+    for plan in answer.plans:
         for i, row in enumerate(plan.part.rows):
-            if not np.isnan(variance[row]):
-                one = plan._replace(part=plan.part.only([i]), kept=plan.kept[[i]])
-                laid[:, row][:, places] = values(one)
+            if not np.isnan(answer.variance[row]):
+                yield row, plan._replace(part=plan.part.only([i]), kept=plan.kept[[i]])
+
+
+def at_each_point(answer: Answer, values: Callable[[Plan], Value], rows: int) -> Floats:
+    """Work out so many rows of `values` for each series, and lay each out like y."""
+    data, n = answer.data, answer.data.length
+    laid = np.full((rows, answer.variance.size, n), np.nan)
+    for row, plan in each_series(answer):
+        places = slice(None) if plan.part.places is None else plan.part.places
+        laid[:, row][:, places] = values(plan)
     others = np.delete(data.y.shape, data.axis)
     return np.moveaxis(laid.reshape(rows, *others, n), -1, data.axis + 1)
 
 
 def running(plan: Plan, width: int | None) -> Floats:
     """Return the variance and the two ends of its band at each point of one series."""
-    part, (y,), windows, law = plan
+    part, (y,), windows, law, _ = plan
     e = windows.differences(y)
     starts = np.flatnonzero(~np.isnan(e))
     width = min(width or max(30, round(3 * y.size**0.5)), starts.size)

@@ -1,18 +1,21 @@
 """The noise as a function of the signal's level: the variance function."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from optk._arguments import Floats, Value, scalar_or_array
 from optk._estimator import analyse
-from optk._local_noise import at_each_point
+from optk._law_intervals import Regression, regression
+from optk._local_noise import at_each_point, each_series
 from optk._plans import Plan
 from optk._reading.options import Options
-from optk._result import listing, number
+from optk._result import check_level, listing, number, other_readings
 from optk._robust.law import formula
+
+TERMS = "read_noise", "gain", "proportional"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,12 +28,44 @@ class NoiseLaw:
     proportional: Value
     offset: Value
     cautions: tuple[str, ...]
+    # What the intervals and the printing need. They are not fields.
+    _regressions: ClassVar[dict[int, Regression]] = {}
+    _others: ClassVar[tuple[tuple[Value, str], ...]] = ()
+
+    def confidence_interval(
+        self, confidence_level: float = 0.95
+    ) -> dict[str, tuple[Value, Value]]:
+        """Return (low, high) for "read_noise", "gain" and "proportional".
+
+        Each allows for the other two terms. A term that was left out gets an interval
+        from 0 up: a short one if there is little of it, and a long one if the data
+        cannot tell. The ends are NaN where the law is.
+        """
+        check_level(confidence_level)
+        fitted = np.reshape([getattr(self, name) for name in TERMS], (3, -1))
+        ends = np.full((2, *fitted.shape), np.nan)
+        for row, each in self._regressions.items():
+            ends[..., row] = each.limits(confidence_level)
+        ends = np.array([np.minimum(ends[0], fitted), np.maximum(ends[1], fitted)])
+        low, high = ends.reshape(2, 3, *np.shape(self.gain))
+        return {
+            name: (scalar_or_array(low[i]), scalar_or_array(high[i]))
+            for i, name in enumerate(TERMS)
+        }
 
     def __repr__(self) -> str:
-        parts = self.read_noise, self.gain, self.proportional, self.offset
-        names = "read noise", "gain", "proportional", "offset"
-        rows = dict(zip(names, map(number, parts), strict=True))
+        rows = {}
+        for name, (low, high) in self.confidence_interval().items():
+            text = number(getattr(self, name))
+            if not np.isnan(low).all():
+                text += f" (95% interval {number(low)} to {number(high)})"
+            rows[name.replace("_", " ")] = text
+        rows["offset"] = number(self.offset)
+        if np.any(self.gain > 0):
+            rows["offset"] += "; the read noise presumes that this level is darkness"
+        rows |= other_readings(self._others)
         rows["cautions"] = ", ".join(self.cautions) or "none"
+        parts = self.read_noise, self.gain, self.proportional, self.offset
         law = "" if np.ndim(self.gain) else f": {formula(*parts)}"
         return listing(f"Noise law{law}", rows)
 
@@ -76,16 +111,29 @@ def noise_law(
     >>> round(law.gain, 1), law.proportional
     (1.0, 0.0)
     """
-    found, data, plans = analyse(Options("noise_law", dict(locals()), method="robust"))
-    variance = np.ravel(found.variance)
+    options = Options(
+        caller=noise_law,
+        r=r,
+        k=k,
+        lag=lag,
+        nan_policy=nan_policy,
+        axis=axis,
+        check=check,
+    )
+    found, answer = analyse(y, x, None, options)
+    variance, shape = answer.variance, answer.data.shape
     parts = np.outer([1, 0, 0, 0], np.sqrt(variance))
-    for part, _, _, law in plans:
-        if law:
-            parts[:, part.rows[0]] = law.parts(variance[part.rows[0]])
+    regressions = {}
+    for row, plan in each_series(answer):
+        if plan.law:
+            parts[:, row] = plan.law.parts(variance[row])
+        regressions[row] = regression(plan, variance[row], parts[3, row])
 
     def variances(plan: Plan) -> Value:
         return variance[plan.part.rows[0]] * (plan.law.std**2 if plan.law else 1)
 
-    (std,) = np.sqrt(at_each_point(found, data, plans, variances, 1))
-    read, gain, share, offset = map(scalar_or_array, parts.reshape(4, *data.shape))
-    return NoiseLaw(std, read, gain, share, offset, found.cautions)
+    (std,) = np.sqrt(at_each_point(answer, variances, 1))
+    read, gain, share, offset = map(scalar_or_array, parts.reshape(4, *shape))
+    law = NoiseLaw(std, read, gain, share, offset, found.cautions)
+    vars(law).update(_regressions=regressions, _others=found._others)
+    return law

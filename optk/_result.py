@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from html import escape
 from numbers import Real
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -12,9 +13,11 @@ from optk._arguments import Value, scalar_or_array
 class AssumptionWarning(UserWarning):
     """The data contradict an assumption, and the estimate may be far off.
 
-    The message gives both readings of the data and what each presumes, and names a
-    call where one would give the other reading.
+    The message begins with the sd that was returned. It then says what else may be the
+    case, what the sd would be if so, and which call gives that.
     """
+
+    _findings: tuple[Any, ...] = ()  # the same, as data
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,7 +41,7 @@ class Estimate:
         "mean", "median" or "robust".
     cautions : tuple of str
         What the data contradict, from "outliers", "curve", "correlation", "changing
-        noise", "flat" and "rounding". "changing noise" is there whenever the robust
+        noise", "flat", "rounding" and "order". "changing noise" is there whenever the robust
         method used a noise law, which the printed result then states. Several series
         are judged together. It is empty with ``check=False``, and
         an empty tuple is no proof that all is well.
@@ -51,7 +54,9 @@ class Estimate:
     windows: Value
     method: str
     cautions: tuple[str, ...] = ()
-    _law: str = ""  # what the robust method found, for printing
+    # What the robust method found and chose, for printing. They are not fields.
+    _law: ClassVar[str] = ""
+    _others: ClassVar[tuple[tuple[Value, str], ...]] = ()
 
     @property
     def std(self) -> Value:
@@ -73,11 +78,7 @@ class Estimate:
         >>> np.sqrt(found.confidence_interval()).round(1)
         array([2.1, 2.7])
         """
-        if not isinstance(confidence_level, Real) or not 0 < confidence_level < 1:
-            raise ValueError(
-                "confidence_level must lie between 0 and 1, as in 0.95, not "
-                f"{confidence_level!r}."
-            )
+        check_level(confidence_level)
         if self.method == "median":
             raise ValueError(
                 "A median estimate has no confidence interval, since its accuracy "
@@ -100,6 +101,7 @@ class Estimate:
         rows["windows"] = number(self.windows)
         if self._law:
             rows["noise law"] = self._law
+        rows |= other_readings(self._others)
         if self.cautions:
             rows["cautions"] = ", ".join(self.cautions)
         return rows
@@ -118,6 +120,14 @@ class Estimate:
         )
 
 
+def check_level(confidence_level: object) -> None:
+    if not isinstance(confidence_level, Real) or not 0 < float(confidence_level) < 1:
+        raise ValueError(
+            "confidence_level must lie between 0 and 1, as in 0.95, not "
+            f"{confidence_level!r}."
+        )
+
+
 def interval(variance: Value, error: Value, level: float) -> tuple[Value, Value]:
     """Treat an estimate as a scaled chi-square with this standard error."""
     from scipy.special import chdtri
@@ -126,6 +136,12 @@ def interval(variance: Value, error: Value, level: float) -> tuple[Value, Value]
         dof = np.where(variance == 0, 1, 2 * np.divide(variance, error) ** 2)
     tail = (1 - level) / 2
     return variance * dof / chdtri(dof, tail), variance * dof / chdtri(dof, 1 - tail)
+
+
+def other_readings(others: tuple[tuple[Value, str], ...]) -> dict[str, str]:
+    """Return the row, if any, that gives the sds which other choices would have."""
+    text = "; ".join(f"std {number(std)} {phrase}" for std, phrase in others)
+    return {"other readings": text} if text else {}
 
 
 def listing(title: str, rows: dict[str, str]) -> str:

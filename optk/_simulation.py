@@ -29,8 +29,8 @@ ERRORS: dict[str, Sampler] = {
     "exponential": lambda rng, size: rng.standard_exponential(size) - 1,
     "t6": lambda rng, size: rng.standard_t(6, size) / 1.5**0.5,
 }
-BLOCK = 2**16  # errors drawn at a time
-BATCH = 128  # the most blocks in one task for a worker
+DRAWN = 2**16  # errors drawn at a time
+BLOCKS_A_TASK = 128  # the most blocks in one task for a worker
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +114,7 @@ def simulate(
     n = leak.shape[-1] + used.size - 1
 
     # Blocks and their seeds depend on n alone, and are summed in order.
-    rows = max(1, min(1000, BLOCK // n))
+    rows = max(1, min(1000, DRAWN // n))
     seed = int(np.random.default_rng(rng).integers(2**63))
     blocks = range(0, total, rows)
     task = partial(_block, leak, noise, used, errors, seed, blocks, keep_estimates)
@@ -199,7 +199,7 @@ def _run(task: Task, blocks: range, workers: int | Mapper) -> Iterator[Any]:
     """Yield the blocks' results in order, with a bounded number in flight."""
     if callable(workers):
         # A task costs a cluster more than a block does, so send blocks in batches.
-        size = min(BATCH, -(-len(blocks) // 16))
+        size = min(BLOCKS_A_TASK, -(-len(blocks) // 16))
         batches = [blocks[i : i + size] for i in range(0, len(blocks), size)]
         for first in range(0, len(batches), 64):
             for done in workers(partial(_batch, task), batches[first : first + 64]):

@@ -36,7 +36,7 @@ def test_sums_equal_the_dense_matrix_across_blocks(pair, lag, even, block, rng):
     y[1, missing[1]] = np.nan
     windows = _differences.Windows(optk.sequence(r, k), k, lag, None if even else x)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_differences, "BLOCK", block)
+        patch.setattr(_differences, "CACHE", block)
         sums = np.array(_pooling.in_order(y, windows))
     for series, gaps, found in zip(y, missing, sums.T, strict=True):
         W = dense.rows(x, r, k, lag, gaps)

@@ -149,7 +149,7 @@ def test_bad_input_is_named(y, options, error, message):
 
 @pytest.mark.parametrize("level", [0, 1e9], ids=["on the values", "on the steps"])
 def test_both_routes_for_long_data_equal_equation_3(level, monkeypatch):
-    monkeypatch.setattr(_differences, "BLOCK", 64)  # so that 5,000 points are long
+    monkeypatch.setattr(_differences, "CACHE", 64)  # so that 5,000 points are long
     y = noise(7, 5000)
     y[[63, 2000]] = np.nan
     expected = np.nanmean(np.correlate(y, optk.sequence(3, 1)) ** 2)

@@ -40,7 +40,8 @@ def unit_of(values: Any) -> Any:
         return unit_of(values[0])
     inner = getattr(values, "variable", values)._data if is_xarray(values) else None
     holder = values if inner is None or unit_of(inner) is None else inner
-    unit = getattr(holder, "unit", getattr(holder, "units", None))
+    label = values.attrs.get("units") if offers(values, "attrs") else None  # in a file
+    unit = getattr(holder, "unit", getattr(holder, "units", label))
     return None if offers(values, "columns") else unit
 
 
@@ -64,6 +65,8 @@ def coding(values: Any, name: str) -> dict[str, Any]:
             f"{name} marks or scales its values in a code that optk cannot read. Open "
             "the file with xarray, or pass a masked array."
         )
+    if labels.get("_Unsigned") in ("true", "True", b"true"):
+        found["_Unsigned"] = True
     for key in "fillvalue", "fill_value":  # unwritten, unless zeros() or ones() made it
         if is_stored(values) and offers(values, key):
             found[key] = [] if (fill := getattr(values, key)) in (None, 0, 1) else fill
@@ -101,9 +104,12 @@ def unwrap(values: Any, name: str, code: dict[str, Any] | None = None) -> NDArra
         array = np.asarray(values.data if wraps else values)
     hidden = _flags(mask, array.shape, name)
     scale, offset = code.pop("scale_factor", 1), code.pop("add_offset", 0)
+    unsigned = code.pop("_Unsigned", False) and array.dtype.kind == "i"
     for marker in chain.from_iterable(map(np.ravel, code.values())):
         narrow = array.dtype.type(marker) if array.dtype.kind == "f" else marker
         hidden = hidden | (np.isnan(array) if marker != marker else array == narrow)
+    if unsigned:
+        array = array.view(array.dtype.str.replace("i", "u"))
     if scale != 1 or offset != 0:
         array = array.astype(np.float64) * scale + offset
     return np.ma.MaskedArray(array, hidden) if hidden.any() else array
@@ -165,6 +171,8 @@ def real_array(values: Any, name: str, code: Any = None) -> NDArray[Any]:
         array = _from_objects(array, name)
     if array.dtype.kind not in "biuf":
         raise TypeError(f"{name} must hold real numbers, not {array.dtype}.")
+    if array.dtype == np.longdouble:
+        array = array.astype(np.float64)
     return np.ma.MaskedArray(array, hidden) if hidden.any() else array
 
 

@@ -14,49 +14,58 @@ from optk._robust.trimming import trim
 MATTERS = 1.15
 #: Standard errors that chance seldom reaches. This keeps false alarms under 1 in 100.
 CHANCE = 3.5
-#: Windows that are worth less than this each have twice the kurtosis of normal noise.
+#: An efficiency below this means twice the kurtosis of normal noise.
 SPIKY = 0.5
 #: The degrees to try. Each step cuts the leak from a wave of six points 14-fold.
 DEGREES = (3, 7, 11)
 
 
 class Opinion(NamedTuple):
-    """An estimate, which prints as an sd."""
+    """An estimate, and what it was made from."""
 
     variance: float
+    y: Floats
     windows: Windows
     used: int  # windows
-    worth: float  # of each, which is under 1 with heavy tails or changing noise
-    independent: float  # as many evenly spaced windows as would be as steady
-
-    def __str__(self) -> str:
-        return f"{float(f'{self.variance**0.5:.3g}'):g}"
+    efficiency: float  # of each, which is under 1 with heavy tails or changing noise
+    effective_size: float  # as many evenly spaced windows as would be as steady
 
 
 def opinion(y: Floats, windows: Windows) -> Opinion:
     e = windows.differences(y)
     squares = e[~np.isnan(e)] ** 2
     variance = squares.sum() / squares.size
-    worth = np.fmin(1, 3 * variance**2 / mean_square(squares))
-    independent = squares.size
+    efficiency = np.fmin(1, 3 * variance**2 / mean_square(squares))
+    size = squares.size
     if windows.x is not None:  # uneven windows lean on the same few close points
         even = np.sum(np.correlate(windows.d, windows.d, "full") ** 2)
-        independent = even * squares.size**2 / in_order(y, windows).trace[0]
-    return Opinion(variance, windows, squares.size, worth, independent)
+        size = even * squares.size**2 / in_order(y, windows).trace[0]
+    return Opinion(variance, y, windows, squares.size, efficiency, size)
 
 
-def apart(a: Value, b: Value) -> bool:
+def apart(a: Value, b: Value) -> Value:
     """Say whether two variances are far enough apart to matter."""
-    return bool(abs(np.log(np.divide(a, b))) > 2 * np.log(MATTERS))
+    return abs(np.log(np.divide(a, b))) > 2 * np.log(MATTERS)
+
+
+def plainly_above(a: float, b: float, count: float) -> bool:
+    """Say whether one variance is far above another, each from `count` windows."""
+    chance = np.sqrt(np.divide(3, count))  # at most, for the log ratio of two sds
+    return bool(np.log(np.divide(a, b)) / 2 > np.log(MATTERS) + CHANCE * chance)
 
 
 def significant(low: Opinion, high: Opinion) -> bool:
     """Say whether one estimate is below another by more than chance."""
-    count = min(low.independent, high.independent) * max(low.worth, high.worth)
+    count = min(low.effective_size, high.effective_size)
+    count *= max(low.efficiency, high.efficiency)
     # With the same windows, chance is the least standard error that either could have.
     chance = gap_between(low.windows, high.windows, count) or np.sqrt(2 / count)
+    return low.variance < high.variance and beyond(low.variance / high.variance, chance)
+
+
+def beyond(ratio: float, chance: float) -> bool:
+    """Say whether a ratio of variances, with this standard error, is not 1."""
     # The root of a chi-square's deviance is close to normal, even in a short series.
-    ratio = np.fmin(1, low.variance / high.variance)
     return bool(np.sqrt(2 * (ratio - 1 - np.log(ratio))) > CHANCE * chance)
 
 
@@ -65,17 +74,17 @@ def differ(a: Opinion, b: Opinion) -> bool:
     return apart(a.variance, b.variance) and (significant(a, b) or significant(b, a))
 
 
-def without_leak(y: Floats, own: Windows, lag: int, floor: float = 0) -> Opinion:
+def without_leak(own: Opinion, lag: int, floor: float) -> Opinion:
     """Estimate at this lag, raising the degree as long as that lowers the estimate.
 
     There is no need to go on once the variance is near a `floor` that is known.
     """
     found: list[Opinion] = []
-    for k in sorted({max(k, min(own.k, 29)) for k in DEGREES}):
-        windows = replace(own, lag=lag).with_sequence(k + 1, k)
-        new = opinion(y, windows)
-        if new.worth < SPIKY:  # a peak that only these windows can see
-            new = opinion(trim(y, windows), windows)
+    for k in sorted({max(k, min(own.windows.k, 29)) for k in DEGREES}):
+        windows = replace(own.windows, lag=lag).with_sequence(k + 1, k)
+        new = opinion(own.y, windows)
+        if new.efficiency < SPIKY:  # a peak that only these windows can see
+            new = opinion(trim(own.y, windows), windows)
         if found and not significant(new, found[-1]):
             break
         found.append(new)

@@ -1,44 +1,93 @@
-"""Run the checks on a sample, and put what they find into one warning."""
+"""Run the checks, and return the cautions."""
+
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from optk._arguments import Floats, warn
-from optk._checks.opinion import apart
-from optk._checks.sample import Sample, sample_of
+from optk._checks.answer import Answer, variance_of
+from optk._checks.opinion import apart, plainly_above
+from optk._checks.sample import sample_of
 from optk._checks.table import FEWEST, Finding, second_opinions
+from optk._checks.warning import warn_of
 from optk._differences.series import Readings
-from optk._plans import Plan
+from optk._reading.layout import groups
 from optk._reading.options import Options
-from optk._result import AssumptionWarning
-from optk._robust.straight import is_coarse
+from optk._robust.straight import are_counts, is_coarse
 
-NAMES = ("outliers", "curve", "correlation", "changing noise", "flat", "rounding")
+NAMES = "outliers", "curve", "correlation", "changing noise", "flat", "rounding", "order"
 #: Bends for each straight run, below which rounding does harm. For a mean that is an
 #: sd of 0.7 steps, which rounding raises by a tenth; a median suffers from two steps.
 ROUNDED, ROUNDED_FOR_MEDIAN = 4, 12
-ROUNDING = Finding(
-    "rounding",
+ROUNDING = (
     "y moves in steps that may hide its noise. Use readings with more digits, or "
-    "ignore this if y is exact",
+    "ignore this if y is exact"
+)
+UNPROVEN = "the noise may grow with the signal, so that the peaks are its loud part"
+#: A law with this relative standard error rests on a few points, such as an edge.
+VAGUE = 0.5
+FEW_POINTS = "the noise law rests on a few points, which may be sharp detail instead"
+SCRAMBLED = (
+    "y is far smoother in the order given, so sorting by x may have mixed a sweep with "
+    "its return, or one scan with the next"
 )
 
 
-def check(
-    plans: list[Plan], variance: Floats, error: Floats, options: Options, length: int
-) -> tuple[str, ...]:
+def check(answer: Answer) -> tuple[str, ...]:
     """Return the cautions, and warn of those that the call does not answer."""
-    sample = sample_of(plans, variance, error, length, options.method)
+    findings = _scrambled(answer) or _findings(answer)
+    findings.sort(key=lambda finding: NAMES.index(finding.caution))
+    if unanswered := [finding for finding in findings if finding.text]:
+        warn_of(unanswered, answer)
+    return tuple(dict.fromkeys(finding.caution for finding in findings))
+
+
+def _scrambled(answer: Answer) -> list[Finding]:
+    """Try the first series in the order given, if sorting or ties changed that."""
+    data, options = answer.data, answer.options
+    if data.x is None or data.even or data.length < FEWEST * options.lag:
+        return []
+    dx = np.diff(data.x[0])
+    if np.all(dx > 0) or np.all(dx < 0):
+        return []
+    one = next(groups(replace(data, x=None), options)).only([0]).as_floats()
+    dy = np.diff(one.y[0])[dx == 0 if np.all(dx >= 0) else slice(None)]
+    if np.all(dy >= 0) or np.all(dy <= 0):
+        return []  # the rows were sorted by y
+    variance = variance_of(one, options)
+    if not plainly_above(answer.variance[0], variance, 2 * one.y.size):
+        return []
+    call = options.written(replace(data, x=None).names)
+    return [Finding("order", SCRAMBLED, None, True, variance**0.5, call)]
+
+
+def _findings(answer: Answer) -> list[Finding]:
+    data, options, plans, variance, error, _ = answer
+    sample = sample_of(plans, variance, error, data.length, options.method)
     if sample is None:
-        return ()
-    findings = [Finding("changing noise") for plan in plans if plan.law]
+        return []
+    findings = list(_laws(answer))
     if sample.length >= FEWEST * options.lag:
         findings += second_opinions(sample, options)
     if any(_is_rounded(one, variance[one.rows[0]], options) for one in sample.raw):
-        findings.append(ROUNDING)
-    findings.sort(key=lambda finding: NAMES.index(finding.caution))
-    if unanswered := [finding for finding in findings if finding.text]:
-        warn(_message(unanswered, options, sample, length), AssumptionWarning)
-    return tuple(dict.fromkeys(finding.caution for finding in findings))
+        findings.append(Finding("rounding", ROUNDING))
+    return findings
+
+
+def _laws(answer: Answer) -> Iterator[Finding]:
+    """Note each noise law, and doubt one that matters and is unproven or vague."""
+    _, without_law, with_law = answer.others
+    doubts = {}
+    for part, _, _, law, unproven in answer.plans:
+        if law:
+            yield Finding("changing noise")
+        if unproven or (law and law.error > VAGUE):
+            other = (without_law if law else with_law)[part.rows[0]]
+            if apart(other, answer.variance[part.rows[0]]):
+                doubts[FEW_POINTS if law else UNPROVEN] = other
+    for text, other in doubts.items():
+        std = np.nan if answer.data.shape else other**0.5
+        yield Finding("changing noise", text, std=std)
 
 
 def _is_rounded(one: Readings, variance: float, options: Options) -> bool:
@@ -50,22 +99,4 @@ def _is_rounded(one: Readings, variance: float, options: Options) -> bool:
     # Small counts and yes-or-no readings are exact. Their mean gives their variance.
     variance *= 1 if one.sigma is None else float(np.mean(one.sigma**2))
     expected = y.mean() * (1 - y.mean() if y.max() == 1 else 1)
-    return bool(
-        y.min() != 0 or np.any(y % 1) or not variance or apart(variance, expected)
-    )
-
-
-def _message(
-    findings: list[Finding], options: Options, sample: Sample, length: int
-) -> str:
-    units = ", in a sample of the series" if sample.y.size < length else ""
-    if len(sample.raw) > 1:
-        units = ", in units of each series' typical sd"
-    lines = [f"The sd of the noise may be more than 15% off. It reads{units}:"]
-    if findings == [ROUNDING]:
-        lines = ["The sd of the noise may be far off."]
-    lines += [f"  {finding.caution}: {finding.text}." for finding in findings]
-    advice = {name: v for f in findings for name, v in (f.advice or {}).items()}
-    if advice:
-        return "\n".join([*lines, f"Try {options.call_with(advice)}."])
-    return "\n".join([*lines, "optk.figures.diagnose draws the evidence."])
+    return not (are_counts(y) and y.min() == 0 and variance) or apart(variance, expected)

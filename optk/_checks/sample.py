@@ -10,8 +10,8 @@ from optk._differences.pooling import median_sd
 from optk._differences.series import GAP, PIECE, PIECES, Readings, rows_to_check
 from optk._differences.windows import Windows
 from optk._plans import Plan
-from optk._robust.law import Law
-from optk._robust.straight import padding
+from optk._robust.law import laws
+from optk._robust.straight import without_padding, without_runs
 
 MORE_PIECES = 256  # in a sample that has to look further
 
@@ -30,11 +30,8 @@ class Sample:
             if i and one.x is not None:  # or all would have their ties in one order
                 lots = np.random.default_rng(i).random(one.x.size)
                 one = one.at(np.lexsort((lots, one.x)))
-            long = one.y.size > pieces * (PIECE + GAP) * own.lag
-            cut = one.pieces(pieces, PIECE * own.lag) if long else [one]
-            one = Readings.end_to_end([piece.as_floats() for piece in cut], own.lag)
-            self.raw.append(one)
-            self.series.append(replace(one, y=np.where(padding(one.y), np.nan, one.y)))
+            self.raw.append(one := shortened(one, pieces, own.lag))
+            self.series.append(replace(one, y=without_padding(one.y)))
             if len(whole) > 1:
                 e = replace(own, x=one.x, sigma=one.sigma).differences(one.y[0])
                 self.units[i] = np.nan_to_num(median_sd(abs(e[e != 0])), nan=1)
@@ -46,11 +43,22 @@ class Sample:
         pairs = zip(series, self.units, strict=True)
         return Readings.end_to_end([replace(s, y=s.y / u) for s, u in pairs], self.lag)
 
-    def weighted(self, laws: list[Law | None]) -> Windows:
-        """Return windows that take each series' law, if it has one, as error bars."""
-        pairs = zip(self.series, laws, strict=True)
-        series = [replace(one, sigma=law.std) if law else one for one, law in pairs]
-        return replace(self.windows, sigma=self._join(series).sigma)
+    def under_laws(self) -> tuple[Floats, Windows]:
+        """Return y, and windows that take any proven noise laws as error bars."""
+        series = []
+        for one in self.series:
+            if (law := laws(one).get(0)) and law.proven:
+                one = replace(one, y=without_runs(one.y), sigma=law.std)
+            series.append(one)
+        joined = self._join(series)
+        return joined.y, replace(self.windows, sigma=joined.sigma)
+
+
+def shortened(one: Readings, pieces: int, lag: int) -> Readings:
+    """Return a series as floats: whole, or if it is long, so many pieces of it."""
+    long = one.y.size > pieces * (PIECE + GAP) * lag
+    cut = one.pieces(pieces, PIECE * lag) if long else [one]
+    return Readings.end_to_end([piece.as_floats() for piece in cut], lag)
 
 
 def sample_of(
@@ -59,13 +67,14 @@ def sample_of(
     """Take a small sample, or a large one if that does not account for the estimate.
 
     Only a mean need be accounted for. `length` is that of a whole series, of which the
-    plans may hold only pieces.
+    plans may hold only pieces. A law that was used comes along as error bars.
     """
     wanted = np.zeros(variance.size, bool)
     wanted[rows_to_check(variance, error, length)] = True
-    parts = (plan.part for plan in plans)
     series = [
-        p.only(slice(i, i + 1)) for p in parts for i in np.flatnonzero(wanted[p.rows])
+        replace(plan.part.only(slice(i, i + 1)), sigma=plan.windows.sigma)
+        for plan in plans
+        for i in np.flatnonzero(wanted[plan.part.rows])
     ]
     if not series:
         return None

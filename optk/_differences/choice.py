@@ -25,8 +25,8 @@ ALLOWANCE = 1.0
 SIGNIFICANCE = 3.5
 #: The most that the order, the pilot's terms or its pieces may be. By this order the
 #: variance is within a tenth of its limit, and the cost is still growing.
-MOST = 32
-ORDERS = (1, 2, 3, 4, 6, 8, 12, 16, 24, MOST)
+LONGEST = 32
+ORDERS = (1, 2, 3, 4, 6, 8, 12, 16, 24, LONGEST)
 
 
 def choose(part: Readings, k: int | None, lag: int) -> NDArray[np.int_]:
@@ -37,7 +37,7 @@ def choose(part: Readings, k: int | None, lag: int) -> NDArray[np.int_]:
     best, score = np.c_[least + 1, least], np.where(count[3] >= enough, np.inf, 0)
     pairs = [(r, j) for r in ORDERS for j in range(min(r, 5))]
     if k is not None:
-        pairs = [(r, k) for r in (k + 1, *ORDERS) if k < r <= (30 if k > 4 else MOST)]
+        pairs = [(r, k) for r in (k + 1, *ORDERS) if k < r <= (30 if k > 4 else LONGEST)]
     pairs = [pair for pair in pairs if 2 * pair[0] * lag <= part.y.shape[1]]
 
     rule, safe = part.windows(3, 1, lag), part.windows(6, 4, lag)
@@ -50,15 +50,15 @@ def choose(part: Readings, k: int | None, lag: int) -> NDArray[np.int_]:
     pairs.sort(key=lambda pair: variance[pair].min())
     for r, j in tqdm(pairs, "Choosing r", **QUIET):
         pair, bias, windows = (r, j), np.zeros(score.size), part.windows(r, j, lag)
-        if (hope := variance[pair] < score).any():
-            bias[hope] = np.nan_to_num(
-                smooth.windows(r, j, lag).variance(smooth.y[hope])
+        if (viable := variance[pair] < score).any():
+            bias[viable] = np.nan_to_num(
+                smooth.windows(r, j, lag).variance(smooth.y[viable])
             )
-        if (hope := variance[pair] + bias**2 < score).any():
+        if (viable := variance[pair] + bias**2 < score).any():
             gaps = (gap_between(windows, other, count[3]) for other in (safe, rule))
             allowed = yardstick * np.exp(ALLOWANCE * np.where(leaks, *gaps))
-            excess = windows.variance(part.y[hope]) / allowed[hope] - 1
-            bias[hope] = np.fmax(bias[hope], excess)
+            excess = windows.variance(part.y[viable]) / allowed[viable] - 1
+            bias[viable] = np.fmax(bias[viable], excess)
             best[variance[pair] + bias**2 < score] = pair
             score = np.fmin(score, variance[pair] + bias**2)
     return np.asarray(best)
@@ -67,7 +67,7 @@ def choose(part: Readings, k: int | None, lag: int) -> NDArray[np.int_]:
 def _windows_by_order(gaps: Flags, lag: int) -> NDArray[np.intp]:
     """Count the windows that touch no gap: a row for each order, from 0."""
     whole, counts = ~gaps, []
-    for _ in range(MOST + 1):
+    for _ in range(LONGEST + 1):
         counts.append(np.count_nonzero(whole, axis=1))
         whole = whole[:, lag:] & whole[:, :-lag]
     return np.array(counts)
@@ -76,7 +76,7 @@ def _windows_by_order(gaps: Flags, lag: int) -> NDArray[np.intp]:
 def pilot(part: Readings, lag: int) -> Readings:
     """Fit the curve roughly, in units of the noise; a long series, in pieces."""
     fitted = []
-    for piece in part.pieces(MOST, PIECE * lag):
+    for piece in part.pieces(LONGEST, PIECE * lag):
         smooth = np.full(piece.y.shape, np.nan)
         for rows in piece.by_gaps():
             present = ~np.isnan(piece.y[rows[0]])
@@ -91,7 +91,7 @@ def _polynomial(part: Readings, present: Flags) -> Floats:
     x = np.flatnonzero(present) if part.x is None else part.x[present]
     sigma = np.ones(x.size) if part.sigma is None else part.sigma[present]
     n, t = x.size, 2 * (x - x[0]) / (np.ptp(x) or 1) - 1
-    terms = np.arange(1, min(MOST, n // 2, np.unique(x).size) + 1)
+    terms = np.arange(1, min(LONGEST, n // 2, np.unique(x).size) + 1)
     basis = np.linalg.qr(chebvander(t, terms.size - 1) / sigma[:, None]).Q
     y = (part.y[:, present] - part.y[:, present][:, :1]) / sigma
     found = y @ basis

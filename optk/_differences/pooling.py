@@ -29,17 +29,18 @@ class Sums(NamedTuple):
     trace: Floats  # tr(D^2)
     diagonal: Floats  # the sum of D_ii^2
 
-    def relative_error(self) -> Floats:
-        """Return the standard error of the variance, as a share of the variance."""
+    def estimate(self) -> tuple[Floats, Floats, Floats]:
+        """Return the mean square, as in equation (3), its standard error and count."""
         # A difference has excess kurtosis sum(w^4) times that of the errors.
         m = self.windows
         excess = np.nan_to_num(self.fourth_powers * m / self.squares**2 - 3)
         # Short samples seem light-tailed by chance, and would get intervals that are
         # too narrow. So a negative excess counts only beyond two standard errors.
-        doubt = 2 * np.sqrt(24 * self.trace) / m
-        excess = np.where(excess > 0, excess, np.minimum(excess + doubt, 0))
+        margin = 2 * np.sqrt(24 * self.trace) / m
+        excess = np.where(excess > 0, excess, np.minimum(excess + margin, 0))
         excess = np.maximum(excess * m / self.weight_fourth_powers, -1.9)
-        return np.sqrt(2 * self.trace + excess * self.diagonal) / m
+        relative_error = np.sqrt(2 * self.trace + excess * self.diagonal) / m
+        return self.squares / m, self.squares / m * relative_error, m
 
 
 def in_order(y: NDArray[Any], windows: Windows) -> Sums:

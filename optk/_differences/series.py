@@ -22,10 +22,16 @@ def spread_of(count: int, length: int) -> NDArray[np.intp]:
     return np.arange(0, count, -(-count // wanted))
 
 
-def rows_to_check(variance: Floats, error: Floats, length: int) -> NDArray[np.intp]:
-    """Add the noisiest series, the quietest and the heaviest-tailed to the spread."""
+def standouts(variance: Floats, error: Floats) -> NDArray[np.intp]:
+    """Pick the noisiest series, the quietest and the heaviest-tailed."""
     scores = np.nan_to_num([variance, -variance, error / variance], nan=-np.inf)
-    rows = np.union1d(spread_of(variance.size, length), scores.argmax(axis=1))
+    rows = scores.argmax(axis=1)
+    return np.asarray(rows[~np.isnan(variance[rows])])
+
+
+def rows_to_check(variance: Floats, error: Floats, length: int) -> NDArray[np.intp]:
+    """Add the series that stand out to the spread."""
+    rows = np.union1d(spread_of(variance.size, length), standouts(variance, error))
     return np.asarray(rows[~np.isnan(variance[rows])])
 
 

@@ -13,7 +13,7 @@ from optk._arguments import Flags, Floats, Value
 from optk._arrays.values import is_long, minus
 from optk._sequences import _sequence
 
-BLOCK = 2**17  # the most values handled at a time, so that the work stays in the cache
+CACHE = 2**17  # the most values handled at a time, so that the work stays in the cache
 
 
 def slide(y: Floats, d: Floats, lag: int = 1) -> Floats:
@@ -97,7 +97,7 @@ class Windows:
 
     def _spans(self, n: int, least: int) -> Iterator[slice]:
         """Cut the windows into runs whose weights, if they differ, fit the cache."""
-        width = max(least, BLOCK // 4 // self.d.size, 20 * self.reach)
+        width = max(least, CACHE // 4 // self.d.size, 20 * self.reach)
         for start in range(0, n - self.reach, width):
             yield slice(start, min(start + width, n - self.reach))
 
@@ -108,7 +108,7 @@ class Windows:
             return bare.differences(y) / np.sqrt(bare.implied(self.sigma**2))
         e = np.empty((*y.shape[:-1], max(0, y.shape[-1] - self.reach)))
         steps = y[..., self.lag :] - y[..., : -self.lag]
-        for own in self._spans(y.shape[-1], BLOCK * self.alike):
+        for own in self._spans(y.shape[-1], CACHE * self.alike):
             part = steps[..., own.start : own.stop + self.reach - self.lag]
             e[..., own] = slide(part, self.weights(own.start, own.stop)[1], self.lag)
         return e
@@ -116,7 +116,7 @@ class Windows:
     def implied(self, variances: Floats) -> Floats:
         """Return the variance of each difference, given that of each point."""
         found = []
-        for own in self._spans(variances.shape[-1], BLOCK * self.alike):
+        for own in self._spans(variances.shape[-1], CACHE * self.alike):
             w, _ = self.weights(own.start, own.stop)
             part = variances[..., own.start : own.stop + self.reach]
             found.append(slide(part, w**2, self.lag))
@@ -145,7 +145,7 @@ class Windows:
         the data allow. A window that touches a NaN has a NaN difference.
         """
         # Fresh memory is slow to touch, so only long data repay a large block.
-        block = min(BLOCK, max(BLOCK // 8, y.size // 64))
+        block = min(CACHE, max(CACHE // 8, y.size // 64))
         for own in self._spans(y.shape[1], block // min(len(y), 32) * self.alike):
             stop = min(own.stop + overlap, y.shape[1] - self.reach)
             w, on_steps = self.weights(own.start, stop)
@@ -154,7 +154,7 @@ class Windows:
                 series = slice(top, top + height)
                 part = y[series, own.start : stop + self.reach]
                 # This spares long data a pass.
-                if block == BLOCK and self.sigma is None and _has_low_level(part):
+                if block == CACHE and self.sigma is None and _has_low_level(part):
                     yield series, own, w, slide(part, w, self.lag)
                 else:
                     steps = _steps(part, self.lag)

@@ -38,9 +38,11 @@ def draw(y: Any, x: Any, options: dict[str, Any]) -> Figure:
         raise ValueError("diagnose draws one series at a time. Pass one row of y.")
     if np.isnan(found.std):
         raise ValueError("y has gaps. Pass nan_policy='omit' to draw around them.")
-    robust = options | {"y": y, "x": x, "method": "robust", "check": False}
-    (plan,) = analyse(Options("estimate", robust))[2]
-    part, (kept,), own, _ = plan
+    chosen = (estimate.__kwdefaults__ or {}) | options
+    sigma = chosen.pop("sigma")
+    robust = Options(caller=estimate, **chosen | {"method": "robust", "check": False})
+    (plan,) = analyse(y, x, sigma, robust)[1].plans
+    part, (kept,), own, *_ = plan
     places = np.arange(kept.size) if part.places is None else part.places
     at = places if x is None else _plottable(x)[places]
     values = np.ravel(np.asarray(y))[places]
@@ -90,8 +92,9 @@ def _rungs(axes: Axes, plan: Plan, rungs: dict[str, Windows]) -> None:
 
 def _by_level(axes: Axes, plan: Plan, variance: float) -> None:
     """Plot the sd in groups of like level, with the law if the estimate used one."""
-    part, (y,), own, law = plan
-    level, e = level_of(part.y[0]), replace(own, sigma=part.sigma).differences(y)
+    part, (y,), own, law, _ = plan
+    level = abs(level_of(part.y[0]))
+    e = replace(own, sigma=part.sigma).differences(y)
     middle = np.sqrt(replace(own, sigma=None).implied(level**2))
     sound = np.flatnonzero(~np.isnan(e))
     order = sound[np.argsort(middle[sound])]
@@ -102,7 +105,7 @@ def _by_level(axes: Axes, plan: Plan, variance: float) -> None:
     if law is None:
         axes.axhline(variance**0.5, linewidth=1.2)
     else:
-        axes.plot(np.sort(level), variance**0.5 * np.sort(law.std), linewidth=1.2)
+        axes.plot(np.sort(level), variance**0.5 * law.std[np.argsort(level)], linewidth=1.2)
         axes.set(xscale="log", yscale="log", xlim=(min(centres) or None, None))
 
 

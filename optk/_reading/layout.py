@@ -14,9 +14,9 @@ from optk._arrays.pairing import paired_sigma
 from optk._arrays.positions import is_even, positions
 from optk._arrays.values import first, is_stored, real_array, screen
 from optk._differences.series import Readings
+from optk._differences.windows import CACHE
 from optk._reading.options import Options
 
-BATCH = 2**17  # values in the series that are worked on at a time
 SMALL = 2**18  # values; a stored array no larger than this is simply loaded
 
 
@@ -33,10 +33,20 @@ class Data:
     precision: float  # the rounding error in x
     lost: Flags  # whether x or sigma is missing but not masked, for all or for each
 
+    @property
+    def length(self) -> int:
+        return int(self.y.shape[self.axis])
 
-def read(y: Any, x: Any, sigma: Any, axis: int, options: Options) -> Data:
+    @property
+    def names(self) -> list[str]:
+        """The arrays, as a call passes them."""
+        named = {"y": self.y, "x": self.x, "sigma=sigma": self.sigma}
+        return [name for name, values in named.items() if values is not None]
+
+
+def read(y: Any, x: Any, sigma: Any, options: Options) -> Data:
     """Check y and x against each other. A stored y is loaded only if it must be."""
-    sigma = paired_sigma(y, x, sigma)
+    sigma, axis = paired_sigma(y, x, sigma), options.axis
     offsets, precision = (None, 0.0) if x is None else positions(x)
     if offsets is not None and offsets.size in offsets.shape:
         offsets = offsets.ravel()  # a column, or a row
@@ -116,7 +126,7 @@ def groups(data: Data, options: Options) -> Iterator[Readings]:
         alone |= np.unique(data.x).size < data.x.size  # each has its own order in ties
     # The plain mean works through any array in blocks. The rest make copies of it.
     plain = options.can_stream and data.sigma is None
-    size = 1 if alone else len(y) if plain else max(1, BATCH // y.shape[1])
+    size = 1 if alone else len(y) if plain else max(1, CACHE // y.shape[1])
     for top in tqdm(range(0, len(y), size), "Estimating", **QUIET):
         part = Readings(y, np.arange(len(y))).only(slice(top, top + size))
         part = part if plain else part.as_floats()
@@ -146,7 +156,7 @@ def _sorted(part: Readings, x: Floats, precision: float, options: Options) -> Re
         )
     if is_even(part.x, precision):
         return replace(part, x=None)
-    if options.d is not None and options.k is None:
+    if options.d is not None:
         raise ValueError(
             "d holds weights for even spacing, but x is uneven or repeats. Give r and "
             "k instead, or leave out x to treat the points as evenly spaced."

@@ -1,82 +1,91 @@
 """The options of a call, checked once, and written out again when advice names one."""
 
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any, Self
 
-from optk._arguments import one_of, whole_number
+from numpy.typing import ArrayLike
+
+from optk._arguments import Floats, one_of, whole_number
 from optk._sequences import order, weights
 
 FEWEST_TO_CHOOSE = 10  # points
-DEFAULTS: dict[str, Any] = {
-    "sigma": None,
-    "axis": -1,
-    "width": None,
-    "r": 3,
-    "k": None,
-    "d": None,
-    "lag": 1,
-    "ties": "average",
-    "nan_policy": "raise",
-    "method": "mean",
-}
 
 
+@dataclass(frozen=True, kw_only=True)
 class Options:
-    """What the function `caller` was given. `fixed` holds what it has no option for."""
+    """What the function `caller` was given. A default is for one that lacks it."""
 
-    def __init__(self, caller: str, given: dict[str, Any], **fixed: Any) -> None:
-        self.caller, self.fixed = caller, fixed
-        self.given = chosen = DEFAULTS | given | fixed
-        r, k, d = chosen["r"], chosen["k"], chosen["d"]
-        self.method, self.ties = chosen["method"], chosen["ties"]
-        self.nan_policy = chosen["nan_policy"]
-        self.lag = whole_number(chosen["lag"], "lag", 1)
+    caller: Callable[..., Any]
+    axis: int
+    width: int | None = None
+    r: int | str
+    k: int | None
+    d: ArrayLike | None = None
+    lag: int
+    ties: str = "average"
+    nan_policy: str
+    method: str = "robust"
+    check: bool
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "lag", whole_number(self.lag, "lag", 1))
         one_of(self.method, "method", "mean", "median", "robust")
         one_of(self.ties, "ties", "average", "keep")
         one_of(self.nan_policy, "nan_policy", "raise", "omit", "propagate")
-        #: d is None for r="auto". k is None if it is to be chosen, or if d was given.
-        self.d = None if isinstance(r, str) else weights(r, k, d)
-        self.k = None if k is None else whole_number(k, "k", 0)
+        if self.weights is not None:
+            return
+        if self.r != "auto":
+            raise ValueError(f"r must be a whole number or 'auto', not {self.r!r}.")
         if self.d is not None:
-            self.k = order(r, k)[1] if d is None else None
-        elif r != "auto":
-            raise ValueError(f"r must be a whole number or 'auto', not {r!r}.")
-        elif d is not None:
             raise ValueError("r='auto' does not combine with d. Leave one of them out.")
-        elif self.k is not None and self.k > 29:
-            raise ValueError(f"k must be at most 29, not {k}.")
-        elif self.method == "median":
+        if (self.degree or 0) > 29:
+            raise ValueError(f"k must be at most 29, not {self.k}.")
+        if self.method == "median":
             raise ValueError(
                 "r='auto' does not combine with method='median'. Give r as a number, "
                 "or use method='robust'."
             )
 
+    @cached_property
+    def weights(self) -> Floats | None:
+        """The sequence, or None if it is to be chosen."""
+        return None if isinstance(self.r, str) else weights(self.r, self.k, self.d)
+
+    @cached_property
+    def degree(self) -> int | None:
+        """The sequence's k, or None if it is to be chosen or `d` was given."""
+        if self.weights is not None and self.d is None:
+            return order(self.r, self.k)[1]
+        return None if self.k is None else whole_number(self.k, "k", 0)
+
     @property
     def fewest_points(self) -> int:
-        if self.d is None:
-            return max(FEWEST_TO_CHOOSE, (self.k or 0) + 2) * self.lag
-        return (self.d.size - 1) * self.lag + 1
+        if self.weights is None:
+            return max(FEWEST_TO_CHOOSE, (self.degree or 0) + 2) * self.lag
+        return (self.weights.size - 1) * self.lag + 1
 
     @property
     def can_stream(self) -> bool:
-        return self.d is not None and self.method == "mean"
+        return self.weights is not None and self.method == "mean"
 
-    def call_with(self, changes: dict[str, Any]) -> str:
-        """Write the caller's call with some options changed. Arrays go by name."""
-        wanted = self.given | changes
-        if wanted["r"] == "auto" and wanted["method"] == "median":
-            wanted["method"] = "robust"
-        usual = (
-            DEFAULTS
-            | self.fixed
-            | ({"r": "auto"} if self.caller == "noise_law" else {})
-        )
-        words = ["y"] if self.given["x"] is None else ["y", "x"]
-        for name, default in usual.items():
-            value = wanted[name]
-            if name in ("sigma", "d") and value is not None:
-                words.append(f"{name}={name}")
-            elif value != default:
-                words.append(
-                    f"{name}={value if isinstance(value, str) else int(value)!r}"
-                )
-        return f"optk.{self.caller}({', '.join(words)})"
+    def but(self, changes: dict[str, Any]) -> Self:
+        """Change some options. A median gives way to "robust" if r is to be chosen."""
+        if changes.get("r") == "auto" and self.method == "median":
+            changes = {"method": "robust"} | changes
+        return replace(self, **changes)
+
+    def written(self, arrays: list[str]) -> str:
+        """Write the call on these arrays, or nothing if `caller` cannot make it."""
+        usual, words = self.caller.__kwdefaults__ or {}, list(arrays)
+        for field in fields(self)[1:]:
+            name, value = field.name, getattr(self, field.name)
+            if name == "d":
+                words += ["d=d"] * (value is not None)
+            elif value != usual.get(name, field.default):
+                if name not in usual:
+                    return ""
+                shown = repr(value) if isinstance(value, str) else value
+                words.append(f"{name}={shown}")
+        return f"optk.{self.caller.__name__}({', '.join(words)})"

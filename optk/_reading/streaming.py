@@ -70,9 +70,9 @@ def in_blocks(
             tails[rows[0]] = tail
         sample += piece.sample
     sums = Sums(*totals)
-    variance = sums.squares / sums.windows
+    variance, error, _ = sums.estimate()
     variance[spoilt & (nan_policy == "propagate")] = np.nan
-    checked = rows_to_check(variance, variance * sums.relative_error(), n)
+    checked = rows_to_check(variance, error, n)
     if check and (wanted := np.setdiff1d(checked, wanted)).size:
         for piece in _pieces(data, windows, nan_policy, wanted, every=False):
             sample += piece.sample

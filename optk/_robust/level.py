@@ -5,13 +5,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from optk._arguments import Floats
 from optk._differences.pooling import QUARTILE, median_sd
-from optk._differences.windows import BLOCK
+from optk._differences.windows import CACHE
+from optk._robust.straight import are_counts
 from optk._robust.trimming import CUT
 from optk._sequences import _sequence
 
 #: Widths in points. A median of 5 ignores a spike of two points, and follows a peak of
-#: four. One of 9 ignores that peak too. A mean of 15 counts of 2 gives their sd to 10%.
-SPIKE, PEAK, FLAT = 5, 9, 15
+#: four. A mean of 15 counts of 2 gives their sd to 10%.
+SPIKE, FLAT = 5, 15
 
 
 def _around(y: Floats, width: int) -> Floats:
@@ -21,12 +22,12 @@ def _around(y: Floats, width: int) -> Floats:
 
 
 def running_median(y: Floats, width: int) -> Floats:
-    parts = np.array_split(_around(y, width), 1 + y.shape[-1] // BLOCK, axis=-2)
+    parts = np.array_split(_around(y, width), 1 + y.shape[-1] // CACHE, axis=-2)
     return np.concatenate([np.sort(z)[..., width // 2].copy() for z in parts], axis=-1)
 
 
 def level_of(y: Floats) -> Floats:
-    """Return the size of the signal in one series. A gap takes the level around it."""
+    """Return the signal's level in one series. A gap takes the level around it."""
     present = np.flatnonzero(~np.isnan(y))
     values = y[present]
     median = running_median(values, SPIKE)
@@ -35,7 +36,14 @@ def level_of(y: Floats) -> Floats:
     sd = running_median(_sizes(values), FLAT) / QUARTILE
     wide = _around(values.clip(median - CUT * sd, median + CUT * sd), FLAT).mean(axis=1)
     level = np.where(abs(wide - level) < sd, wide, level)
-    return np.asarray(np.interp(np.arange(y.size), present, abs(level)))
+    if are_counts(values):  # none in so many points does not show that none is possible
+        level = np.maximum(level, 1 / FLAT)
+    return np.asarray(np.interp(np.arange(y.size), present, level))
+
+
+def floor_of(y: Floats, level: Floats) -> float:
+    """Return the lowest level, allowing for the noise that drags the minimum down."""
+    return float(level.min() + np.nan_to_num(median_sd(_sizes(y))))
 
 
 def without_tops(y: Floats, width: int, std: Floats | float = np.inf) -> Floats:
@@ -46,7 +54,7 @@ def without_tops(y: Floats, width: int, std: Floats | float = np.inf) -> Floats:
     """
     around, sizes = running_median(y, width), _sizes(y)
     typical = median_sd(sizes[sizes > 0])
-    height = abs(around) - np.fmin.reduce(abs(around))
+    height = around - np.fmin.reduce(around)
     limit = np.maximum(np.minimum(height, CUT * std), CUT * typical)
     return np.where(abs(y - around) > limit, np.nan, y)
 

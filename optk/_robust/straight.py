@@ -18,13 +18,39 @@ RUN = 8
 COARSE = 6
 
 
-def padding(y: Floats) -> Flags:
-    """Flag the long straight runs of each row, unless rounding explains them."""
+def without_padding(y: Floats) -> Floats:
+    """Make gaps of long straight runs, unless rounding or small counts explain them."""
+    runs = _runs(y)
+    if not runs.any():
+        return y
+    runs &= ~(_among_small_counts(y, runs & (y == 0))[:, None] & (y == 0))
+    return np.where(runs & ~is_coarse(y)[:, None], np.nan, y)
+
+
+def without_runs(y: Floats) -> Floats:
+    """Make gaps of all the long straight runs."""
+    return np.where(_runs(y), np.nan, y)
+
+
+def _runs(y: Floats) -> Flags:
     straight = _straight(y)
     if y.shape[1] < RUN or not straight.any():
         return np.zeros(y.shape, bool)
     long = ~Windows(np.ones(RUN - 2), 0).touching(~straight)
-    return Windows(np.ones(RUN), 0).points_of(long) & ~is_coarse(y)[:, None]
+    return Windows(np.ones(RUN), 0).points_of(long)
+
+
+def _among_small_counts(y: Floats, zeros: Flags) -> Flags:
+    """Say of each row whether it holds counts, mostly 0 or 1 beside these zeros."""
+    line = Windows(np.ones(RUN), 0)
+    beside = line.points_of(line.touching(zeros)) & ~zeros
+    small = 2 * np.sum(beside & (y <= 1), axis=1) > beside.sum(axis=1)
+    return np.asarray(are_counts(y) & small)
+
+
+def are_counts(y: Floats) -> Flags:
+    """Say of each series whether it holds only whole numbers, none of them negative."""
+    return np.asarray(~np.any((y < 0) | (y % 1 > 0), axis=-1))
 
 
 def is_coarse(y: Floats, bends: float = COARSE) -> Flags:

@@ -14,14 +14,14 @@ from optk._differences.pooling import median_sd
 from optk._differences.windows import Windows
 from optk._robust.straight import DUST
 
-#: Local sds beyond which a window is wild. Chauvenet's rule sets the cut between these
+#: Local sds beyond which a window is outlying. Chauvenet's rule sets the cut between these
 #: limits: a lower one would trim normal noise, and a higher one let in small spikes.
 CUT, LONG_CUT = 3.5, 4.5
 #: Windows that share a local sd; enough to know it to about 10%.
 STRETCH = 128
 #: A median of m windows may be too low by chance. So nothing is trimmed unless some
-#: window passes the cut by the share DOUBT / m, which short clean series seldom do.
-DOUBT = 15
+#: window passes the cut by the share MARGIN / m, which short clean series seldom do.
+MARGIN = 4
 
 
 def set_aside(y: Floats, windows: Windows, cut: float | None = None) -> Floats:
@@ -35,33 +35,41 @@ def set_aside(y: Floats, windows: Windows, cut: float | None = None) -> Floats:
 
 
 def trim(y: Floats, windows: Windows, cut: float | None = None) -> Floats:
-    """Return y with NaN in every wild window, unless that would leave no window."""
-    points = wild(y, windows, cut)
+    """Return y with NaN in every outlying window, unless that would leave no window."""
+    points = outlying(y, windows, cut)
     if not points.any():
         return y
     left = ~windows.touching(points | np.isnan(y))
     return np.where(points & left.any(axis=1, keepdims=True), np.nan, y)
 
 
-def wild(y: Floats, windows: Windows, cut: float | None = None) -> Flags:
+def outlying(y: Floats, windows: Windows, cut: float | None = None) -> Flags:
     """Flag the points of each window whose difference is far beyond the local sd."""
     points, n = np.zeros(y.shape, bool), y.shape[1]
     if n <= windows.reach:
         return points
     cut = cut or float(np.clip(NormalDist().inv_cdf(1 - 0.25 / n), CUT, LONG_CUT))
     sizes = np.abs(windows.differences(y))
-    scale = np.abs(y if windows.sigma is None else y / windows.sigma)
+    scaled = y if windows.sigma is None else y / windows.sigma
+    scale = np.abs(scaled)
     # Zeros come from rounding, and would leave no sd at all.
     usable = sizes > DUST * (scale[:, : -windows.reach] + scale[:, windows.reach :])
     sd, count = _local_sd(sizes, usable)
-    rows = np.any(sizes > cut * (1 + DOUBT / count) * sd, axis=1)
+    rows = np.any(sizes > cut * (1 + MARGIN / count) * sd, axis=1)
     if rows.any():
         # Look again, with an sd that the first look's outliers do not inflate.
         sizes, first = sizes[rows], sd[rows]
         spoilt = windows.touching(windows.points_of(sizes > cut * first))
         second, left = _local_sd(sizes, usable[rows] & ~spoilt)
-        points[rows] = windows.points_of(sizes > cut * np.where(left, second, first))
+        sd = np.fmax(np.where(left, second, first), _least_step(scaled[rows]) / 2)
+        points[rows] = windows.points_of(sizes > cut * sd)
     return points
+
+
+def _least_step(y: Floats) -> Floats:
+    """Return each row's resolution. A reading one such step away is no outlier."""
+    steps = np.abs(np.diff(y))
+    return np.asarray(steps.min(axis=1, where=steps > 0, initial=np.inf, keepdims=True))
 
 
 def _local_sd(sizes: Floats, usable: Flags) -> tuple[Floats, Floats]:

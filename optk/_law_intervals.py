@@ -1,0 +1,69 @@
+"""How well the data fix each term of a noise law: profile intervals, from one fit."""
+
+from dataclasses import replace
+from itertools import product
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from optk._arguments import Floats
+from optk._plans import Plan
+from optk._robust.law import DEGREE
+from optk._robust.level import level_of
+from optk._robust.squares import Squares
+
+#: Each choice of the terms that are not held at zero.
+FACES = np.array(list(product((False, True), repeat=3))[1:])
+POWERS = np.array([0.5, 1, 0.5])  # from terms of the variance to those of the law
+
+
+class Regression(NamedTuple):
+    """The squares on 1, the height and its square, scaled to errors of variance 1."""
+
+    information: Floats
+    score: Floats
+    terms: Floats  # turns the coefficients into the law's own three, and the floor's
+
+    def limits(self, confidence_level: float) -> Floats:
+        """Return the low ends of the three terms, and the high ends.
+
+        They are the extremes over all the laws, with no negative coefficient, that fit
+        nearly as well as the best. On each face those laws fill an ellipsoid.
+        """
+        fits = []
+        for free in FACES:
+            covariance = np.zeros((3, 3))
+            on = np.ix_(free, free)
+            covariance[on] = np.linalg.inv(self.information[on])
+            centre = covariance @ self.score
+            fits.append((centre, covariance, centre @ self.score))
+        best = max(explained for centre, _, explained in fits if centre.min() >= 0)
+        least = best - NormalDist().inv_cdf((1 + confidence_level) / 2) ** 2
+        laws = []
+        for centre, covariance, explained in fits:
+            for term in self.terms if explained >= least else ():
+                step = covariance @ term
+                step *= np.sqrt((explained - least) / (step @ term or 1))
+                laws += [law for law in (centre - step, centre + step) if law.min() >= 0]
+        values = np.maximum(np.array(laws) @ self.terms.T, 0)
+        values[:, 0] = np.minimum(values[:, 0], values[:, 3])  # a part of the noise
+        return np.array([values.min(axis=0), values.max(axis=0)])[:, :3] ** POWERS
+
+
+def regression(plan: Plan, variance: float, offset: float) -> Regression:
+    """Regress one series' squares by least squares, weighted by its fitted law."""
+    part, (y,), _, law, _ = plan
+    level = law.level if law else level_of(y)
+    floor, span = level.min(), np.ptp(level) or 1
+    height = (level - floor) / span
+    fitted = law.std**2 if law else np.ones(y.size)
+    columns = np.array([np.ones(y.size), height, height**2, fitted])
+    squares = Squares(replace(part, y=plan.kept), columns, DEGREE)
+    predicted = squares.terms[3] * np.sqrt(2 * squares.overlap)
+    design, response = squares.terms[:3] / predicted, squares.values / predicted
+    information = design @ design.T + 1e-9 * np.eye(3)  # even if the level is flat
+    start = (offset - floor) / span
+    read, lowest = ([1, at, at**2] for at in (start, max(start, 0)))
+    terms = np.array([read, [0, 1 / span, 2 * start / span], [0, 0, span**-2], lowest])
+    return Regression(information, design @ response / variance, variance * terms)
