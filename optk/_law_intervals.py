@@ -45,7 +45,9 @@ class Regression(NamedTuple):
             for term in self.terms if explained >= least else ():
                 step = covariance @ term
                 step *= np.sqrt((explained - least) / (step @ term or 1))
-                laws += [law for law in (centre - step, centre + step) if law.min() >= 0]
+                laws += [
+                    law for law in (centre - step, centre + step) if law.min() >= 0
+                ]
         values = np.maximum(np.array(laws) @ self.terms.T, 0)
         values[:, 0] = np.minimum(values[:, 0], values[:, 3])  # a part of the noise
         return np.array([values.min(axis=0), values.max(axis=0)])[:, :3] ** POWERS

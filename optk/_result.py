@@ -41,10 +41,10 @@ class Estimate:
         "mean", "median" or "robust".
     cautions : tuple of str
         What the data contradict, from "outliers", "curve", "correlation", "changing
-        noise", "flat", "rounding" and "order". "changing noise" is there whenever the robust
-        method used a noise law, which the printed result then states. Several series
-        are judged together. It is empty with ``check=False``, and
-        an empty tuple is no proof that all is well.
+        noise", "flat", "rounding" and "order". "changing noise" is there whenever the
+        robust method used a noise law, which the printed result then states. Several
+        series are judged together. It is empty with ``check=False``, and an empty
+        tuple is no proof that all is well.
     """
 
     variance: Value

@@ -3,35 +3,35 @@
 import numpy as np
 
 from optk._arguments import Floats
-from optk._checks.opinion import Opinion
 from optk._differences.pooling import QUARTILE
+from optk._differences.windows import Windows
 
 
-def _groups(seen: Opinion) -> list[Floats]:
-    """Return the replicates at each x, less their mean and over any error bars."""
-    (y,), x, sigma = seen.y, seen.windows.x, seen.windows.sigma
-    if x is None:
-        return []
-    bars = np.ones(y.size) if sigma is None else sigma
-    tied = np.flatnonzero((x[1:] == x[:-1]) & ~np.isnan(np.diff(y)))
-    runs = np.split(tied, 1 + np.flatnonzero(np.diff(tied) > 1))
-    sides = [slice(run[0], run[-1] + 2) for run in runs if run.size]
-    return [(y[side] - y[side].mean()) / bars[side] for side in sides]
+def _deviations(y: Floats, design: Windows) -> tuple[Floats, Floats]:
+    """Return each reading less its group's mean, over any error bar; and the sizes."""
+    if design.x is None:
+        return np.zeros(0), np.zeros(0)
+    present = ~np.isnan(y[0])
+    _, group, sizes = np.unique(design.x[present], False, True, True)
+    values, bars = y[0, present], 1 if design.sigma is None else design.sigma[present]
+    return (values - (np.bincount(group, values) / sizes)[group]) / bars, sizes
 
 
-def pure_error(seen: Opinion) -> tuple[float, int]:
+def pure_error(y: Floats, design: Windows) -> tuple[float, int]:
     """Return the pooled variance within the groups, and its degrees of freedom."""
-    groups = _groups(seen)
-    freedom = sum(group.size - 1 for group in groups)
-    return np.divide(sum(group @ group for group in groups), freedom), freedom
+    deviations, sizes = _deviations(y, design)
+    freedom = deviations.size - sizes.size
+    return np.divide(deviations @ deviations, freedom or np.nan), freedom
 
 
-def are_loud(plain: Opinion, trimmed: Opinion) -> bool:
-    """Say whether the replicates' quartiles side with the plain estimate.
+def are_loud(y: Floats, design: Windows, high: float, low: float) -> bool:
+    """Say whether the replicates' quartiles side with the higher of two variances.
 
     A fault stands alone in its group, and does not move them. Loud noise does.
     """
-    groups = [np.sort(group) for group in _groups(plain) if group.size > 3]
+    deviations, sizes = _deviations(y, design)
+    ends = np.cumsum(sizes, dtype=int)
+    groups = [np.sort(z) for z in np.split(deviations, ends) if z.size > 3]
     spans = [z[-1 - z.size // 4] - z[z.size // 4] for z in groups]
     variance = np.divide(np.dot(spans, spans), len(spans)) / (2 * QUARTILE) ** 2
-    return bool(variance > np.sqrt(plain.variance * trimmed.variance))
+    return bool(variance > np.sqrt(high * low))

@@ -6,16 +6,25 @@ from dataclasses import replace
 import numpy as np
 
 from optk._checks.answer import Answer, variance_of
-from optk._checks.opinion import apart, plainly_above
+from optk._checks.opinion import apart, beyond, plainly_above
+from optk._checks.replicates import are_loud, pure_error
 from optk._checks.sample import sample_of
 from optk._checks.table import FEWEST, Finding, second_opinions
 from optk._checks.warning import warn_of
 from optk._differences.series import Readings
 from optk._reading.layout import groups
 from optk._reading.options import Options
-from optk._robust.straight import are_counts, is_coarse
+from optk._robust.straight import are_counts, is_coarse, without_padding
 
-NAMES = "outliers", "curve", "correlation", "changing noise", "flat", "rounding", "order"
+NAMES = (
+    "outliers",
+    "curve",
+    "correlation",
+    "changing noise",
+    "flat",
+    "rounding",
+    "order",
+)
 #: Bends for each straight run, below which rounding does harm. For a mean that is an
 #: sd of 0.7 steps, which rounding raises by a tenth; a median suffers from two steps.
 ROUNDED, ROUNDED_FOR_MEDIAN = 4, 12
@@ -27,6 +36,10 @@ UNPROVEN = "the noise may grow with the signal, so that the peaks are its loud p
 #: A law with this relative standard error rests on a few points, such as an edge.
 VAGUE = 0.5
 FEW_POINTS = "the noise law rests on a few points, which may be sharp detail instead"
+LESS_SCATTER = "the replicates scatter less, and that may be all of the noise"
+MORE_SCATTER = "the replicates scatter more, so a loud stretch may have been missed"
+#: The paper's call, whose short windows weigh the ends of a series fairly.
+PLAIN = {"method": "mean", "r": 3, "k": None, "d": None}
 SCRAMBLED = (
     "y is far smoother in the order given, so sorting by x may have mixed a sweep with "
     "its return, or one scan with the next"
@@ -69,6 +82,7 @@ def _findings(answer: Answer) -> list[Finding]:
     findings = list(_laws(answer))
     if sample.length >= FEWEST * options.lag:
         findings += second_opinions(sample, options)
+        findings += _replicates(answer) if not data.shape else []
     if any(_is_rounded(one, variance[one.rows[0]], options) for one in sample.raw):
         findings.append(Finding("rounding", ROUNDING))
     return findings
@@ -90,6 +104,27 @@ def _laws(answer: Answer) -> Iterator[Finding]:
         yield Finding("changing noise", text, std=std)
 
 
+def _replicates(answer: Answer) -> Iterator[Finding]:
+    """Compare the estimate of one series with the scatter of its replicates."""
+    ((part, kept, windows, law, _),), (own,) = answer.plans, answer.variance
+    if law or not part.has_ties:
+        return
+    y = without_padding(part.y)
+    scatter, freedom = pure_error(y, windows)
+    loud = scatter > own and are_loud(y, windows, scatter, own)
+    if not loud and not apart(scatter, answer.others[0, 0]):  # so it holds the faults
+        scatter, freedom = pure_error(kept, windows)
+    # The two share most of their data when most readings are replicates.
+    chance = np.sqrt(np.divide(2, freedom) - 1 / y.size)
+    if not (apart(scatter, own) and beyond(scatter / own, chance)):
+        return
+    if scatter < own:
+        yield Finding("curve", LESS_SCATTER, std=scatter**0.5)
+    elif answer.options.method != "median":
+        changes = PLAIN if loud else None
+        yield Finding("changing noise", MORE_SCATTER, changes, loud, scatter**0.5)
+
+
 def _is_rounded(one: Readings, variance: float, options: Options) -> bool:
     """Say whether a series moves in steps as large as its noise."""
     y = one.y[~np.isnan(one.y)]
@@ -99,4 +134,6 @@ def _is_rounded(one: Readings, variance: float, options: Options) -> bool:
     # Small counts and yes-or-no readings are exact. Their mean gives their variance.
     variance *= 1 if one.sigma is None else float(np.mean(one.sigma**2))
     expected = y.mean() * (1 - y.mean() if y.max() == 1 else 1)
-    return not (are_counts(y) and y.min() == 0 and variance) or apart(variance, expected)
+    return not (are_counts(y) and y.min() == 0 and variance) or apart(
+        variance, expected
+    )

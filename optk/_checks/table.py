@@ -7,7 +7,6 @@ leave out the straight runs           flat
 set aside what stands out             outliers
 twice and three times the lag         correlation
 a higher degree                       curve
-the scatter of replicates             either
 each quarter of the series            changing noise
 ====================================  ===============
 
@@ -26,7 +25,6 @@ from optk._checks.opinion import (
     MATTERS,
     Opinion,
     apart,
-    beyond,
     differ,
     opinion,
     plainly_above,
@@ -36,8 +34,8 @@ from optk._checks.opinion import (
 from optk._checks.replicates import are_loud, pure_error
 from optk._checks.sample import Sample
 from optk._differences.choice import pilot
-from optk._differences.series import PIECE, Readings
 from optk._differences.pooling import median_sd
+from optk._differences.series import PIECE, Readings
 from optk._differences.windows import mean_square
 from optk._reading.options import Options
 from optk._robust.straight import DUST
@@ -53,7 +51,6 @@ FEWEST = 20
 #: the estimate could look level by chance.
 LAGS, POINTS_A_LAG = (2, 3, 4, 6, 8, 12, 16), 40
 ROBUST, MEAN = {"method": "robust"}, {"method": "mean"}
-PLAIN = MEAN | {"r": 3, "k": None, "d": None}  # short windows weigh the ends fairly
 
 
 class Finding(NamedTuple):
@@ -84,7 +81,6 @@ def second_opinions(sample: Sample, options: Options) -> Iterator[Finding]:
         yield from _outliers(plain, trimmed, own, options)
     if not _is_exact(own):
         yield from _leaks(own, sample.length, options)
-        yield from _replicates(own, len(sample.raw) == 1)
         yield from _changing_noise(own)
 
 
@@ -100,7 +96,7 @@ def _allowing_for_loud_noise(
     sample: Sample, plain: Opinion, trimmed: Opinion
 ) -> Opinion:
     """Trim again, sparing what replicates or a noise law show to be noise."""
-    if are_loud(plain, trimmed):
+    if are_loud(plain.y, plain.windows, plain.variance, trimmed.variance):
         return plain
     y, windows = sample.under_laws()
     return opinion(set_aside(y, windows), windows)
@@ -122,9 +118,7 @@ def _outliers(
 def _doubtful_trimming(plain: Opinion, trimmed: Opinion) -> Iterator[Finding]:
     """Say whether the robust method set aside more than a few far outliers."""
     text = "what stands out may be part of the noise, since "
-    if apart(plain.variance, trimmed.variance) and are_loud(plain, trimmed):
-        yield Finding("outliers", text + "replicates scatter as widely", PLAIN, True)
-    elif _leaves_little(plain, trimmed):
+    if _leaves_little(plain, trimmed):
         yield Finding("outliers", text + "few windows are free of it", MEAN)
     elif differ(plain, trimmed):
         close = _only_just(plain, trimmed)
@@ -193,7 +187,7 @@ def _curve(own: Opinion, lowest: Opinion, options: Options) -> Iterator[Finding]
     """Say whether a higher degree reads less."""
     lower = own.variance > MATTERS**2 * lowest.variance
     # Replicates that scatter as widely as the estimate leave no room for a leak.
-    lower = lower and not MATTERS**2 * pure_error(own)[0] > own.variance
+    lower = lower and not MATTERS**2 * pure_error(own.y, own.windows)[0] > own.variance
     if lower and (significant(lowest, own) or _fit_leaks(own)):
         text = "the curve may leak into the differences, unless the noise was smoothed"
         changes = _ordinary(k := lowest.windows.k)
@@ -210,17 +204,6 @@ def _fit_leaks(own: Opinion) -> bool:
         return False
     smooth = pilot(Readings(y, np.arange(1), windows.x, windows.sigma), windows.lag)
     return bool(apart(1 + windows.variance(smooth.y[0]), 1))
-
-
-def _replicates(own: Opinion, alone: bool) -> Iterator[Finding]:
-    """Compare the estimate with the scatter of replicates."""
-    variance, freedom = pure_error(own)
-    # The two share most of their data when most readings are replicates.
-    chance = np.sqrt(np.divide(2, freedom) - 1 / own.y.size)
-    if apart(variance, own.variance) and beyond(variance / own.variance, chance):
-        caution = "curve" if variance < own.variance else "changing noise"
-        text = "the scatter of the replicates, which needs no model, may be the noise"
-        yield Finding(caution, text, std=variance**0.5 if alone else np.nan)
 
 
 def _changing_noise(own: Opinion) -> Iterator[Finding]:

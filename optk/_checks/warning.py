@@ -43,7 +43,8 @@ def _quoted(findings: list[Finding], answer: Answer, row: int) -> list[Finding]:
             call = options.written(answer.data.names)
             if call not in sds or not call:
                 sds[call] = answer.variance_with(options, row) ** 0.5
-            advised = finding.advised and bool(call)
+            moves = number(sds[call]) != number(answer.variance[row] ** 0.5)
+            advised = finding.advised and bool(call) and moves and sds[call] >= 0
             finding = finding._replace(std=sds[call], call=call, advised=advised)
         quoted.append(finding)
     return quoted
@@ -52,17 +53,15 @@ def _quoted(findings: list[Finding], answer: Answer, row: int) -> list[Finding]:
 def _lines(findings: list[Finding], returned: str) -> list[str]:
     """Say what each finding presumes, and the sd if so, unless that has been given."""
     advised = [finding for finding in findings if finding.advised]
-    paragraphs = [[finding] for finding in findings if not finding.advised]
-    lines, given = [], {returned, "nan"}
-    for group in [*paragraphs, advised] if advised else paragraphs:
-        for finding in group:
-            text = f"{finding.caution}: {finding.text}."
-            lines.append(fill(text, 72, initial_indent="  ", subsequent_indent="    "))
-        sd, call = number(group[0].std), group[0].call
-        if sd not in given and group is advised:
-            return [*lines, f"  If so, the sd is {sd}.", f"Try {call}."]
-        if sd not in given:
-            source = f", from {call}" if call else ""
+    best = number(advised[0].std) if advised else returned
+    lines, given = [], {returned, best, "nan"}
+    for finding in sorted(findings, key=lambda finding: finding.advised):
+        text = f"{finding.caution}: {finding.text}."
+        lines.append(fill(text, 76, initial_indent="  ", subsequent_indent="    "))
+        if (sd := number(finding.std)) not in given:
+            source = f", from {finding.call}" if finding.call else ""
             lines.append(f"  If so, the sd is {sd}{source}.")
         given.add(sd)
-    return [*lines, "optk.figures.diagnose draws the evidence."]
+    if not advised:
+        return [*lines, "optk.figures.diagnose draws the evidence."]
+    return [*lines, f"  If so, the sd is {best}.", f"Try {advised[0].call}."]

@@ -37,7 +37,9 @@ def choose(part: Readings, k: int | None, lag: int) -> NDArray[np.int_]:
     best, score = np.c_[least + 1, least], np.where(count[3] >= enough, np.inf, 0)
     pairs = [(r, j) for r in ORDERS for j in range(min(r, 5))]
     if k is not None:
-        pairs = [(r, k) for r in (k + 1, *ORDERS) if k < r <= (30 if k > 4 else LONGEST)]
+        pairs = [
+            (r, k) for r in (k + 1, *ORDERS) if k < r <= (30 if k > 4 else LONGEST)
+        ]
     pairs = [pair for pair in pairs if 2 * pair[0] * lag <= part.y.shape[1]]
 
     rule, safe = part.windows(3, 1, lag), part.windows(6, 4, lag)

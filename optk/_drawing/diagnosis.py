@@ -25,7 +25,7 @@ from optk._robust.trimming import trim
 
 BAND: dict[str, Any] = {"color": COLOURS["grey"], "alpha": 0.3, "linewidth": 0}
 LADDER = ((1, 0), (4, 1), (3, 1), (4, 2), (4, 3), (6, 5))
-LAYOUT = "AAABBB;CCDDEE"
+LAYOUT = "AA;BB;CD;EE"
 
 
 @np.errstate(all="ignore")
@@ -48,12 +48,10 @@ def draw(y: Any, x: Any, options: dict[str, Any]) -> Figure:
     values = np.ravel(np.asarray(y))[places]
     unit = "sd" if part.sigma is None else "sd / error bar"
 
-    figure, panels = plt.subplot_mosaic(LAYOUT, figsize=(7.2, 5))
+    figure, panels = plt.subplot_mosaic(LAYOUT, figsize=(7.2, 8))
     data, local, ladder, lags, levels = panels.values()
     cautions = ", ".join(found.cautions) or "none"
-    figure.suptitle(
-        f"{unit} {np.ravel(found.std)[0]:.3g}; cautions: {cautions}", size=10
-    )
+    figure.suptitle(f"{unit} {np.ravel(found.std)[0]:.3g}; cautions: {cautions}")
     aside = np.isnan(kept) & ~np.isnan(part.y[0])
     data.plot(at[~aside], values[~aside], **DATA | {"markersize": 1.5})
     data.plot(at[aside], values[aside], "x", color=COLOURS["red"], markersize=3)
@@ -63,16 +61,17 @@ def draw(y: Any, x: Any, options: dict[str, Any]) -> Figure:
     steady = own.variance(kept)
     local.axhspan(*np.sqrt(steady * variance[0] / np.array(ends)[:, 0]), **BAND)
     local.plot(at, np.sqrt(variance), linewidth=1.2)
-    local.set(title="Along x", xlabel="x", ylabel=unit)
+    local.set(title="The noise along x", xlabel="x", ylabel=unit)
     local.sharex(data)
 
-    pairs = {f"{r},{k}": own.with_sequence(r, k) for r, k in LADDER}
+    pairs = {f"({r}, {k})": own.with_sequence(r, k) for r, k in LADDER}
     _rungs(ladder, plan, pairs)
-    ladder.set(title="By sequence", xlabel="r,k", ylabel=unit)
+    ladder.set(title="By sequence", xlabel="order r and degree k", ylabel=unit)
     short = own.with_sequence(4, 3)
     _rungs(lags, plan, {str(lag): replace(short, lag=lag) for lag in (1, *LAGS)})
-    lags.set(title="By lag, with (4,3)", xlabel="lag")
+    lags.set(title="By lag, with (4,3)", xlabel="lag", ylabel=unit)
     _by_level(levels, plan, steady)
+    levels.set(ylabel=unit)
     return figure
 
 
@@ -105,7 +104,9 @@ def _by_level(axes: Axes, plan: Plan, variance: float) -> None:
     if law is None:
         axes.axhline(variance**0.5, linewidth=1.2)
     else:
-        axes.plot(np.sort(level), variance**0.5 * law.std[np.argsort(level)], linewidth=1.2)
+        axes.plot(
+            np.sort(level), variance**0.5 * law.std[np.argsort(level)], linewidth=1.2
+        )
         axes.set(xscale="log", yscale="log", xlim=(min(centres) or None, None))
 
 
