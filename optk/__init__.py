@@ -1,20 +1,21 @@
 """Measure the noise in data without fitting the curve.
 
 The library behind the book on Dai, Tong and Tong, *Optimal-k difference sequence
-in nonparametric regression* (arXiv:2211.15087). Start with `estimate`.
+in nonparametric regression* (arXiv:2211.15087). Start with ``estimate(y, x)``. To read
+the code, start in the folder `_paper`.
 """
 
+import sys as _sys
 from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
 
 from optk import datasets
 from optk._estimator import estimate
-from optk._lag_regression import lag_regression
 from optk._local_noise import local_noise
 from optk._noise_law import noise_law
-from optk._result import AssumptionWarning, Estimate
-from optk._risk import Risk, asymptotic_risk, risk
-from optk._sequences import (
+from optk._paper.lag_regression import lag_regression
+from optk._paper.risk import Risk, asymptotic_risk, risk
+from optk._paper.sequences import (
     autocorrelations,
     bias_constant,
     delta,
@@ -22,7 +23,8 @@ from optk._sequences import (
     sequence,
     taylor_coefficients,
 )
-from optk._simulation import Simulation, simulate
+from optk._paper.simulation import Simulation, simulate
+from optk._result import AssumptionWarning, Estimate
 
 __version__ = "0.1.0"
 
@@ -46,6 +48,10 @@ __all__ = [
     "simulate",
     "taylor_coefficients",
 ]
+
+# Stored pickles look for the paper's classes and functions under these names.
+for _name in "lag_regression", "risk", "sequences", "simulation":
+    _sys.modules[f"optk._{_name}"] = _sys.modules[f"optk._paper.{_name}"]
 
 
 def __getattr__(name: str) -> _ModuleType:

@@ -1,6 +1,7 @@
 """The difference-based estimator of the noise variance: equation (3), on any data.
 
-`estimate` reads, differences, pools, checks and reports.
+`estimate` reads, differences, pools, checks and reports. The bare formula is
+`optk._paper.estimator.equation_3`.
 """
 
 from collections.abc import Iterator

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from optk._arguments import Floats, Value, whole_number
 from optk._checks.answer import Answer
 from optk._estimator import analyse
+from optk._paper.sequences import delta
 from optk._plans import Plan
 from optk._reading.options import Options
 from optk._result import interval
-from optk._sequences import delta
 
 
 @dataclass(frozen=True, eq=False)

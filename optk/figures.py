@@ -25,7 +25,7 @@ except ModuleNotFoundError as error:
 
 from optk._drawing.diagnosis import draw
 from optk._drawing.look import COLOURS, DATA, TRUTH
-from optk._sequences import order
+from optk._paper.sequences import order
 
 __all__ = ["COLOURS", "DATA", "TRUTH", "diagnose", "show", "style", "table"]
 

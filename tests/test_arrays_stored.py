@@ -252,11 +252,12 @@ def test_only_the_blocks_of_series_that_stand_out_are_read_again(check):
         made[block_id[0]] += 1
         return block
 
-    options = Options("estimate", {})
+    usual = {"r": 3, "k": None, "lag": 1, "axis": -1, "nan_policy": "raise"}
+    options = Options(caller=optk.estimate, method="mean", check=check, **usual)
     lazy = da.from_array(y, (10, 1000)).map_blocks(count, meta=y[:0])
     data, windows = (
-        reading.read(lazy, None, None, -1, options),
-        Windows(options.d, 1, 1),
+        reading.read(lazy, None, None, options),
+        Windows(options.weights, 1, 1),
     )
     first, rest = streaming.in_blocks(data, windows, "raise", check)[2]
     np.testing.assert_array_equal(first.y, y[:32])

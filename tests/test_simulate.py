@@ -114,9 +114,9 @@ def test_memory_does_not_grow_with_replications():
 
 
 def test_progress_shows_only_on_long_runs(capsys, monkeypatch):
-    monkeypatch.setattr("optk._simulation.QUIET_SECONDS", 1e6)
+    monkeypatch.setattr("optk._paper.simulation.QUIET_SECONDS", 1e6)
     summary()
-    monkeypatch.setattr("optk._simulation.QUIET_SECONDS", 0)
+    monkeypatch.setattr("optk._paper.simulation.QUIET_SECONDS", 0)
     summary(progress=False)
     assert capsys.readouterr().err == ""
     summary()

@@ -15,7 +15,7 @@ from tqdm import tqdm
 from optk._arguments import QUIET, Flags, Floats
 from optk._differences.series import PIECE, Readings
 from optk._differences.windows import gap_between
-from optk._sequences import delta
+from optk._paper.sequences import delta
 
 #: Standard errors by which an estimate may exceed the yardstick's. Less would give up
 #: long windows by chance, and more would let in a ripple that the pilot missed.

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from optk._arguments import Floats
 from optk._arrays.values import is_long, minus
 from optk._differences.windows import Windows
-from optk._sequences import _sequence
+from optk._paper.sequences import _sequence
 
 PIECE = 512  # points; a long series is sampled in pieces of this length
 GAP = 48  # NaNs between two joined pieces, so that no lag that is tried spans them

@@ -11,31 +11,10 @@ from numpy.typing import NDArray
 
 from optk._arguments import Flags, Floats, Value
 from optk._arrays.values import is_long, minus
-from optk._sequences import _sequence
+from optk._paper.estimator import slide
+from optk._paper.sequences import _sequence
 
 CACHE = 2**17  # the most values handled at a time, so that the work stays in the cache
-
-
-def slide(y: Floats, d: Floats, lag: int = 1) -> Floats:
-    """Return sum_j d[j] * y[i + j * lag] for every i that fits, on the last axis.
-
-    `d` may also hold one column of weights for each window.
-    """
-    windows = y.shape[-1] - (len(d) - 1) * lag
-    if lag == 1 and d.ndim == 1 and y.size:
-        # Run the series end to end, then drop the windows that straddle two.
-        joined = np.correlate(y.ravel(), d, "full")[d.size - 1 :]
-        return joined.reshape(y.shape)[..., :windows]
-    total = np.zeros((*y.shape[:-1], windows))
-    for j, weight in enumerate(d):
-        total += weight * y[..., j * lag : j * lag + windows]
-    return total
-
-
-def spread(e: Floats, d: Floats) -> Floats:
-    """Apply the transpose of `slide`: hand each window's value back to its points."""
-    margin = [(0, 0)] * (e.ndim - 1) + [(d.size - 1, d.size - 1)]
-    return slide(np.pad(e, margin), d[::-1])
 
 
 def mean_square(e: Floats) -> Value:

@@ -8,7 +8,7 @@ from typing import Any, Self
 from numpy.typing import ArrayLike
 
 from optk._arguments import Floats, one_of, whole_number
-from optk._sequences import order, weights
+from optk._paper.sequences import order, weights
 
 FEWEST_TO_CHOOSE = 10  # points
 

@@ -42,9 +42,7 @@ PRICES = np.array([0, 0, 3, 3, 9, 6, 7, 9, 10])
 DEGREE = 11  # of the differences, which lets through little of a peak four points wide
 #: Readings may be plain counts if their gain is within this factor of 1.
 NEAR_ONE = 1.4
-CAP = (
-    2  # sds, at which a difference is capped in the first look, so spikes count little
-)
+CAP = 2  # sds; the first look caps each difference there, so that spikes count little
 
 
 class Law(NamedTuple):

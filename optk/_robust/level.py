@@ -6,9 +6,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from optk._arguments import Floats
 from optk._differences.pooling import QUARTILE, median_sd
 from optk._differences.windows import CACHE
+from optk._paper.sequences import _sequence
 from optk._robust.straight import are_counts
 from optk._robust.trimming import CUT
-from optk._sequences import _sequence
 
 #: Widths in points. A median of 5 ignores a spike of two points, and follows a peak of
 #: four. A mean of 15 counts of 2 gives their sd to 10%.

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from optk._arguments import Floats
 from optk._differences.pooling import median_sd
 from optk._differences.series import Readings
-from optk._sequences import delta
+from optk._paper.sequences import delta
 
 #: The differences are scored as Student's t with these degrees of freedom, so that a
 #: large one pulls the fit little; and beyond so many of its scales, not at all.

@@ -14,8 +14,8 @@ from optk._differences.pooling import median_sd
 from optk._differences.windows import Windows
 from optk._robust.straight import DUST
 
-#: Local sds beyond which a window is outlying. Chauvenet's rule sets the cut between these
-#: limits: a lower one would trim normal noise, and a higher one let in small spikes.
+#: Local sds beyond which a window is outlying. Chauvenet's rule sets the cut between
+#: these: a lower one would trim normal noise, and a higher one let in small spikes.
 CUT, LONG_CUT = 3.5, 4.5
 #: Windows that share a local sd; enough to know it to about 10%.
 STRETCH = 128

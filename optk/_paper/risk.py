@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from optk._arguments import Floats, Value, scalar_or_array
 from optk._arrays.values import finite_array
-from optk._differences.windows import slide, spread
-from optk._sequences import bias_constant, delta, order, weights
+from optk._paper.estimator import slide
+from optk._paper.sequences import bias_constant, delta, order, weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,8 +112,8 @@ def risk(
     m = leak.shape[-1]  # n - r windows
 
     # With D = T'T, where T is `slide`, every term of (6) is a short convolution.
-    Dg = spread(leak, used)
-    diagonal = spread(np.ones(m), used**2)
+    Dg = _spread(leak, used)
+    diagonal = _spread(np.ones(m), used**2)
     overlap = np.correlate(used, used, "full")
     shifts = np.abs(np.arange(1 - used.size, used.size))
     trace_of_square = np.maximum(m - shifts, 0) @ overlap**2
@@ -196,3 +196,9 @@ def _check_moments(skewness: float, kurtosis: float) -> None:
             f"No distribution has skewness {skewness} and kurtosis {kurtosis}: the "
             "kurtosis is at least 1 + skewness^2. Add 3 to an excess kurtosis."
         )
+
+
+def _spread(e: Floats, d: Floats) -> Floats:
+    """Apply the transpose of `slide`: hand each window's value back to its points."""
+    margin = [(0, 0)] * (e.ndim - 1) + [(d.size - 1, d.size - 1)]
+    return slide(np.pad(e, margin), d[::-1])

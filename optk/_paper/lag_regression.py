@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from optk._arguments import Floats, Value, scalar_or_array, warn, whole_number
 from optk._arrays.values import finite_array
-from optk._differences.windows import slide
-from optk._sequences import order, weights
+from optk._paper.estimator import equation_3
+from optk._paper.sequences import order, weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ def lag_regression(
         )
 
     j, d, data = np.arange(1, lags + 1), weights(r, k, None), data - data[..., :1]
-    estimates = np.stack([np.mean(slide(data, d, int(i)) ** 2, axis=-1) for i in j], -1)
+    estimates = np.stack([equation_3(data, d, int(i)) for i in j], -1)
     share = (n - r * j) / np.sum(n - r * j)
     z = (j / lags) ** exponent  # the regressor's scale does not move the intercept
     centred = z - share @ z

@@ -13,9 +13,9 @@ from tqdm import tqdm
 
 from optk._arguments import QUIET_SECONDS, Floats, one_of, whole_number
 from optk._arrays.values import finite_array
-from optk._differences.windows import slide
-from optk._risk import Risk, in_units, setting
-from optk._sequences import weights
+from optk._paper.estimator import slide
+from optk._paper.risk import Risk, in_units, setting
+from optk._paper.sequences import weights
 
 Sampler: TypeAlias = Callable[[np.random.Generator, tuple[int, int]], ArrayLike]
 Mapper: TypeAlias = Callable[..., Iterable[Any]]
