@@ -84,10 +84,13 @@ def noise_law(
     """Find how the noise grows with the signal, robustly and with no curve fitted.
 
     The law is ``variance = read_noise**2 + gain * h + (proportional * h)**2``, where
-    ``h = abs(level) - offset`` and the level is a running median of `y`. A term that
-    the data do not call for is 0. So if they show no law, or the signal hardly
-    changes, all the noise counts as read noise. It is the law that `estimate` uses
-    with ``method="robust"``, and its mean variance is that estimate.
+    ``h`` is how far the level, a running median of `y`, lies from `offset`. A term that
+    the data do not call for is 0, so read its interval before you conclude that there
+    is none. If they show no law, all the noise counts as read noise.
+
+    `estimate` with ``method="robust"`` fits the same law, but may also presume that the
+    noise vanishes at zero. Here that is presumed only of whole counts with a gain near
+    1, so that adding a constant to other readings leaves their gain as it was.
 
     Parameters
     ----------
@@ -101,18 +104,23 @@ def noise_law(
         takes the level around it, but a row that was dropped is NaN. `read_noise` is
         an sd, `gain` is in units of `y` for each count (1 for Poisson counts), and
         `proportional` is a share of the level. `offset` is 0 unless the readings sit
-        on a pedestal. It is then the lowest level, and `read_noise` is all the noise
-        there. These four are arrays for several series. `cautions` are as for
-        `Estimate`.
+        on a pedestal, or have had a background taken off. It is then the lowest level.
+        `read_noise` is all the noise at the offset, so it presumes no signal there.
+        These four are arrays for several series. `cautions` are as for `Estimate`.
+        ``result.confidence_interval(0.95)`` gives a dict of (low, high) for
+        "read_noise", "gain" and "proportional".
 
     Examples
     --------
     >>> law = optk.noise_law(optk.datasets.steel().y)
     >>> round(law.gain, 1), law.proportional
     (1.0, 0.0)
+    >>> np.round(law.confidence_interval()["gain"], 2)
+    array([0.75, 1.09])
     """
     options = Options(
         caller=noise_law,
+        any_offset=True,
         r=r,
         k=k,
         lag=lag,

@@ -1,6 +1,6 @@
 """Decide, for each series, which points to keep and which sequence to slide."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -65,15 +65,17 @@ def plans_for(part: Readings, options: Options) -> Iterator[Plan]:
     windows = part.windows(4, 3, options.lag)  # until one is chosen
     if options.weights is not None:
         windows = replace(windows, d=options.weights, k=options.degree or 0)
-    robust = options.method == "robust"
-    for plan in _trimmed(part, windows) if robust else [Plan(part, part.y, windows)]:
+    plans: Iterable[Plan] = [Plan(part, part.y, windows)]
+    if options.method == "robust":
+        plans = _trimmed(part, windows, options.any_offset)
+    for plan in plans:
         yield from _chosen(plan, options) if options.weights is None else [plan]
 
 
-def _trimmed(part: Readings, windows: Windows) -> Iterator[Plan]:
+def _trimmed(part: Readings, windows: Windows, any_offset: bool) -> Iterator[Plan]:
     """Trim each series that shows a noise law by itself, and the others together."""
     y, steady = without_padding(part.y), np.ones(len(part.y), bool)
-    for row, law in laws(replace(part, y=y)).items():
+    for row, law in laws(replace(part, y=y), any_offset).items():
         steady[row], one = False, part.only([row])
         if law.proven:  # a run of true zeros cannot tell how large the law is
             weighted = replace(windows, sigma=law.std)

@@ -18,6 +18,7 @@ class Options:
     """What the function `caller` was given. A default is for one that lacks it."""
 
     caller: Callable[..., Any]
+    any_offset: bool = False  # whether a law must not depend on where y has its zero
     axis: int
     width: int | None = None
     r: int | str
@@ -79,7 +80,7 @@ class Options:
     def written(self, arrays: list[str]) -> str:
         """Write the call on these arrays, or nothing if `caller` cannot make it."""
         usual, words = self.caller.__kwdefaults__ or {}, list(arrays)
-        for field in fields(self)[1:]:
+        for field in fields(self)[2:]:
             name, value = field.name, getattr(self, field.name)
             if name == "d":
                 words += ["d=d"] * (value is not None)

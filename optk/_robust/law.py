@@ -25,7 +25,7 @@ from optk._robust.trimming import CUT
 FORMS = np.array(
     [
         [1, 0, 0, 0, 0],  # steady noise
-        [0, 1, 0, 0, 0],  # plain counts
+        [0, 1, 0, 0, 0],  # counts, in any unit
         [1, 0, 0, 1, 0],  # read noise and gain
         [0, 0, 1, 0, 0],  # proportional error
         [1, 1, 0, 0, 0],  # for a signal of both signs
@@ -38,7 +38,7 @@ FORMS = np.array(
 STEADY, COUNTS = 0, 1
 #: The fall in deviance that each form must earn: 3 for a further term, and 6 for a
 #: square, which a leak imitates, or for two signs. An odd 1 settles a tie.
-PRICES = np.array([0, 0, 3, 3, 9, 6, 7, 9, 10])
+PRICES = np.array([0, 0, 4, 3, 9, 6, 7, 9, 10])
 DEGREE = 11  # of the differences, which lets through little of a peak four points wide
 #: Readings may be plain counts if their gain is within this factor of 1.
 NEAR_ONE = 1.4
@@ -77,13 +77,18 @@ def formula(read: float, gain: float, share: float, offset: float) -> str:
     return f"variance = {'nan' if np.isnan(read) else law}"
 
 
-def laws(part: Readings) -> dict[int, Law]:
-    """Return the law of each series that has one. Error bars take a law's place."""
+def laws(part: Readings, any_offset: bool = False) -> dict[int, Law]:
+    """Return the law of each series that has one. Error bars take a law's place.
+
+    A law through zero is the steadiest, but its gain changes if a constant is added to
+    y. With `any_offset` it is kept for plain counts, whose zero is a true one.
+    """
     if part.sigma is not None or part.y.shape[1] <= rivals.FLANK_DEGREE:
         return {}
     signs, found = _directions(part), {}
     for row in np.flatnonzero(signs).tolist():
-        if law := _fit(replace(part.only([row]), y=signs[row] * part.y[[row]])):
+        rising = replace(part.only([row]), y=signs[row] * part.y[[row]])
+        if law := _fit(rising, any_offset):
             found[row] = law
     return found
 
@@ -113,7 +118,7 @@ def _trend(sizes: Floats, level: Floats) -> Floats:
     return np.asarray(correlation * np.sqrt(count))
 
 
-def _fit(part: Readings) -> Law | None:
+def _fit(part: Readings, any_offset: bool) -> Law | None:
     """Return the law of one series, or None if its noise does not follow its level."""
     (y,) = part.y
     level = level_of(y)
@@ -122,12 +127,17 @@ def _fit(part: Readings) -> Law | None:
     terms = np.array([np.ones(y.size), abs(level), level**2, height, height**2])
     squares = Squares(replace(part, y=without_tops(y, SPIKE)[None]), terms, DEGREE)
     fitted, deviance = squares.fit(FORMS)
-    form = _best_form(y, fitted, deviance)
+    counts = bool(are_counts(y) and 1 / NEAR_ONE < fitted[COUNTS].sum() < NEAR_ONE)
+    if any_offset and not counts:
+        deviance[COUNTS] = np.inf
+    form = np.argmin(deviance + PRICES)
     fall, law = deviance[STEADY] - deviance[form], fitted[form]
     if not fall > EVIDENCE / 2:
         return None
     variance = np.maximum(law @ terms, np.min(law @ squares.terms))  # never zero
-    verdict = rivals.verdict(part, variance, form == COUNTS and fall > EVIDENCE)
+    verdict = rivals.verdict(
+        part, variance, counts and form == COUNTS and fall > EVIDENCE
+    )
     if verdict is rivals.Verdict.FALSE:
         return None
     present = variance[~np.isnan(y)]
@@ -136,14 +146,6 @@ def _fit(part: Readings) -> Law | None:
     proven = verdict is rivals.Verdict.PROVEN and level.var() > mean
     error = _relative_error(present, squares, FORMS[form].sum())
     return Law(law / mean, level, floor, np.sqrt(variance / mean), error, proven)
-
-
-def _best_form(y: Floats, fitted: Floats, deviance: Floats) -> int:
-    """Choose by the priced deviance. Only true counts may do without a constant."""
-    score = deviance + PRICES
-    if not (are_counts(y) and 1 / NEAR_ONE < fitted[COUNTS].sum() < NEAR_ONE):
-        score[COUNTS] = np.inf
-    return int(np.argmin(score))
 
 
 def _relative_error(variance: Floats, squares: Squares, terms: int) -> float:
