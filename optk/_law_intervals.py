@@ -53,6 +53,7 @@ class Regression(NamedTuple):
         return np.array([values.min(axis=0), values.max(axis=0)])[:, :3] ** POWERS
 
 
+@np.errstate(all="ignore")
 def regression(plan: Plan, variance: float, offset: float) -> Regression:
     """Regress one series' squares by least squares, weighted by its fitted law."""
     part, (y,), _, law, _ = plan

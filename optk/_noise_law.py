@@ -39,7 +39,7 @@ class NoiseLaw:
 
         Each allows for the other two terms. A term that was left out gets an interval
         from 0 up: a short one if there is little of it, and a long one if the data
-        cannot tell. The ends are NaN where the law is.
+        cannot tell. The ends are NaN for a series with no estimate, or no noise.
         """
         check_level(confidence_level)
         fitted = np.reshape([getattr(self, name) for name in TERMS], (3, -1))
@@ -89,8 +89,8 @@ def noise_law(
     is none. If they show no law, all the noise counts as read noise.
 
     `estimate` with ``method="robust"`` fits the same law, but may also presume that the
-    noise vanishes at zero. Here that is presumed only of whole counts with a gain near
-    1, so that adding a constant to other readings leaves their gain as it was.
+    noise vanishes at zero. Here that is presumed only of plain Poisson counts, in any
+    unit, so that adding a constant to other readings leaves their gain unchanged.
 
     Parameters
     ----------
@@ -135,7 +135,8 @@ def noise_law(
     for row, plan in each_series(answer):
         if plan.law:
             parts[:, row] = plan.law.parts(variance[row])
-        regressions[row] = regression(plan, variance[row], parts[3, row])
+        if variance[row]:
+            regressions[row] = regression(plan, variance[row], parts[3, row])
 
     def variances(plan: Plan) -> Value:
         return variance[plan.part.rows[0]] * (plan.law.std**2 if plan.law else 1)

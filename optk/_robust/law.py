@@ -15,9 +15,15 @@ from optk._arguments import Floats
 from optk._differences.pooling import median_sd
 from optk._differences.series import Readings
 from optk._robust import rivals
-from optk._robust.level import SPIKE, floor_of, level_of, running_median, without_tops
+from optk._robust.level import (
+    SPIKE,
+    floor_of,
+    level_of,
+    one_count,
+    running_median,
+    without_tops,
+)
 from optk._robust.squares import EVIDENCE, Squares
-from optk._robust.straight import are_counts
 from optk._robust.trimming import CUT
 
 #: The laws to choose from. The columns multiply 1, the level and its square, and then
@@ -40,7 +46,7 @@ STEADY, COUNTS = 0, 1
 #: square, which a leak imitates, or for two signs. An odd 1 settles a tie.
 PRICES = np.array([0, 0, 4, 3, 9, 6, 7, 9, 10])
 DEGREE = 11  # of the differences, which lets through little of a peak four points wide
-#: Readings may be plain counts if their gain is within this factor of 1.
+#: Readings may be plain counts if their gain is within this factor of one count.
 NEAR_ONE = 1.4
 CAP = 2  # sds; the first look caps each difference there, so that spikes count little
 
@@ -127,7 +133,7 @@ def _fit(part: Readings, any_offset: bool) -> Law | None:
     terms = np.array([np.ones(y.size), abs(level), level**2, height, height**2])
     squares = Squares(replace(part, y=without_tops(y, SPIKE)[None]), terms, DEGREE)
     fitted, deviance = squares.fit(FORMS)
-    counts = bool(are_counts(y) and 1 / NEAR_ONE < fitted[COUNTS].sum() < NEAR_ONE)
+    counts = bool(1 / NEAR_ONE < one_count(y) / fitted[COUNTS].sum() < NEAR_ONE)
     if any_offset and not counts:
         deviance[COUNTS] = np.inf
     form = np.argmin(deviance + PRICES)

@@ -7,7 +7,6 @@ from optk._arguments import Floats
 from optk._differences.pooling import QUARTILE, median_sd
 from optk._differences.windows import CACHE
 from optk._paper.sequences import _sequence
-from optk._robust.straight import are_counts
 from optk._robust.trimming import CUT
 
 #: Widths in points. A median of 5 ignores a spike of two points, and follows a peak of
@@ -36,9 +35,18 @@ def level_of(y: Floats) -> Floats:
     sd = running_median(_sizes(values), FLAT) / QUARTILE
     wide = _around(values.clip(median - CUT * sd, median + CUT * sd), FLAT).mean(axis=1)
     level = np.where(abs(wide - level) < sd, wide, level)
-    if are_counts(values):  # none in so many points does not show that none is possible
-        level = np.maximum(level, 1 / FLAT)
+    if unit := one_count(values):  # none in so many points does not make the mean 0
+        level = np.maximum(level, unit / FLAT)
     return np.asarray(np.interp(np.arange(y.size), present, level))
+
+
+def one_count(y: Floats) -> float:
+    """Return the unit in which all of a series is whole and not negative, or else 0."""
+    values = np.unique(y[~np.isnan(y)])
+    for unit in np.diff(values).min(initial=values[-1]), 1:
+        if values[0] >= 0 and np.all(abs((values / unit + 0.5) % 1 - 0.5) < 1e-3):
+            return float(unit)
+    return 0
 
 
 def floor_of(y: Floats, level: Floats) -> float:
