@@ -128,7 +128,8 @@ def _doubtful_trimming(plain: Opinion, trimmed: Opinion) -> Iterator[Finding]:
 def _leaves_little(plain: Opinion, trimmed: Opinion) -> bool:
     """Say whether trimming left few windows, or held back so as to leave any."""
     y, looks = plain.y, (plain.windows.with_sequence(3, 1), plain.windows)
-    emptied = any(w.touching(outlying(y, w) | np.isnan(y)).all() for w in looks)
+    gaps = (outlying(y, look) | np.isnan(y) for look in looks)
+    emptied = any(plain.windows.touching(points).all() for points in gaps)
     return emptied or trimmed.used < min(plain.used, max(FEWEST, LEFT * plain.used))
 
 

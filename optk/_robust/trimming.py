@@ -20,8 +20,9 @@ CUT, LONG_CUT = 3.5, 4.5
 #: Windows that share a local sd; enough to know it to about 10%.
 STRETCH = 128
 #: A median of m windows may be too low by chance. So nothing is trimmed unless some
-#: window passes the cut by the share MARGIN / m, which short clean series seldom do.
-MARGIN = 4
+#: window passes the cut by the share MARGIN / m, which clean series seldom do. The
+#: share has a limit, or it would hide a plain outlier in a short series.
+MARGIN, WIDEST_MARGIN = 15, 0.18
 
 
 def set_aside(y: Floats, windows: Windows, cut: float | None = None) -> Floats:
@@ -30,13 +31,17 @@ def set_aside(y: Floats, windows: Windows, cut: float | None = None) -> Floats:
     The short rule looks first, since many spikes can swamp a long sequence.
     """
     if (windows.r, windows.k) != (3, 1):
-        y = trim(y, windows.with_sequence(3, 1), cut)
+        y = _blanked(y, outlying(y, windows.with_sequence(3, 1), cut), windows)
     return trim(y, windows, cut)
 
 
 def trim(y: Floats, windows: Windows, cut: float | None = None) -> Floats:
-    """Return y with NaN in every outlying window, unless that would leave no window."""
-    points = outlying(y, windows, cut)
+    """Return y with NaN in every outlying window."""
+    return _blanked(y, outlying(y, windows, cut), windows)
+
+
+def _blanked(y: Floats, points: Flags, windows: Windows) -> Floats:
+    """Make gaps of these points, except in a series that would have no window left."""
     if not points.any():
         return y
     left = ~windows.touching(points | np.isnan(y))
@@ -55,7 +60,8 @@ def outlying(y: Floats, windows: Windows, cut: float | None = None) -> Flags:
     # Zeros come from rounding, and would leave no sd at all.
     usable = sizes > DUST * (scale[:, : -windows.reach] + scale[:, windows.reach :])
     sd, count = _local_sd(sizes, usable)
-    rows = np.any(sizes > cut * (1 + MARGIN / count) * sd, axis=1)
+    margin = np.minimum(MARGIN / count, WIDEST_MARGIN)
+    rows = np.any(sizes > cut * (1 + margin) * sd, axis=1)
     if rows.any():
         # Look again, with an sd that the first look's outliers do not inflate.
         sizes, first = sizes[rows], sd[rows]
