@@ -277,3 +277,15 @@ def test_the_sample_of_many_long_series_is_small(tmp_path):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < values.nbytes / 3
+
+
+def test_a_files_units_and_unsigned_numbers_are_honoured(tmp_path, small_blocks):
+    values = np.random.default_rng(0).normal(128, 10, 3000).astype(np.uint8)
+    with h5py.File(tmp_path / "y", "w") as file:
+        y = file.create_dataset("y", data=values.view(np.int8))
+        y.attrs.update(_Unsigned="true", units="K")
+        assert optk.estimate(y).std == pytest.approx(optk.estimate(values).std)
+        sigma = file.create_dataset("sigma", data=np.full(3000, 1e4))
+        sigma.attrs["units"] = "mK"
+        with pytest.warns(UserWarning, match="'K' but sigma is in 'mK'"):
+            optk.estimate(y, sigma=sigma)

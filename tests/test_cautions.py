@@ -65,14 +65,18 @@ def test_a_wrong_answer_warns_once_and_the_call_it_names_works(case):
     assert better.std == pytest.approx(sd, rel=0.1) and not caught
 
 
+def advises_a_lag(text):
+    return bool(re.search(r"Try .*lag=", text))
+
+
 def test_a_short_series_gets_a_warning_but_no_lag():
     steps = follow(signal.resample_poly(NOISE[:25], 4, 1))
-    assert all("cannot tell" in text and "lag=" not in text for _, text in steps)
+    assert all("cannot tell" in text and not advises_a_lag(text) for _, text in steps)
 
 
 def test_the_robust_method_warns_when_little_is_left():
     y = NOISE[:100] + 50 * (INDEX[:100] % 10 == 0) * (INDEX[:100] > 5)
-    with pytest.warns(optk.AssumptionWarning, match="Few windows are free"):
+    with pytest.warns(optk.AssumptionWarning, match="few windows"):
         optk.estimate(y, method="robust")
 
 
@@ -153,16 +157,9 @@ def normal(size, sd=1):
     return np.random.default_rng(0).normal(0, sd, size)
 
 
-def readings(text):
-    """Return the two sds that a warning gives for outliers."""
-    return [
-        float(z) for z in re.search(r"outliers: (\S+) if.*; (\S+) if", text).groups()
-    ]
-
-
 def test_a_fast_wave_is_sent_to_a_higher_degree():
     (_, text), (better, _) = follow(np.sin(np.arange(100)) + normal(100, 0.01), **BEST)
-    assert "lag=" not in text and better.std == pytest.approx(0.01, rel=0.15)
+    assert not advises_a_lag(text) and better.std == pytest.approx(0.01, rel=0.15)
 
 
 @pytest.mark.parametrize("options", [{}, BEST])
@@ -171,7 +168,7 @@ def test_no_lag_is_named_where_none_is_level(options):
     ripples = sum(0.1 * np.sin(x / p + p) for p in (1.3, 2.1, 3.7))
     y = np.tanh((x - 60) / 4) + ripples * np.exp(-abs(x - 80) / 60) + normal(400, 3e-4)
     steps = follow(y, **options)
-    assert "cannot tell" in steps[0][1] and not any("lag=" in text for _, text in steps)
+    assert "cannot tell" in steps[0][1] and not any(advises_a_lag(t) for _, t in steps)
     assert steps[-1][0].std == pytest.approx(3e-4, rel=0.1)
 
 
@@ -183,7 +180,8 @@ def test_a_named_lag_keeps_the_caution():
 @pytest.mark.parametrize("options", [{}, BEST])
 def test_skewed_noise_gets_both_readings(options):
     y = np.random.default_rng(0).exponential(size=2000)
-    faults, tails = readings(follow(y, **options)[0][1])
+    text = follow(y, **options)[0][1]
+    faults, tails = sorted(map(float, re.findall(r"sd (?:of|is) (\d\.\d+)", text)))
     assert faults < 0.9 and tails == pytest.approx(y.std(), rel=0.02)
 
 
@@ -200,7 +198,7 @@ SHORT += [15.3, 8.9, 3.1, 4.8, 0.8, 1.7, 0.6, 0.5, 1.1, 0.3, -1.1]
 @pytest.mark.parametrize("y", [SHORT, normal(48) + 30 * (np.arange(48) % 6 == 0)])
 def test_trimming_that_would_leave_nothing_gives_an_answer_and_a_warning(y):
     found, text = follow(y, **BEST)[0]
-    assert found.std > 0 and "Few windows" in text
+    assert found.std > 0 and "few windows" in text
 
 
 def test_one_outlier_in_25_points_is_set_aside_or_warned_of():
@@ -208,7 +206,7 @@ def test_one_outlier_in_25_points_is_set_aside_or_warned_of():
     y = 5 * np.sin(np.arange(25) / 4) + rng.normal(size=(300, 25))
     y[np.arange(300), rng.integers(25, size=300)] += rng.uniform(5, 20, 300)
     assert (
-        25 / 2 * np.mean((optk.estimate(y, check=False, **BEST).variance - 1) ** 2) < 50
+        25 / 2 * np.mean((optk.estimate(y, check=False, **BEST).variance - 1) ** 2) < 40
     )
 
 
@@ -217,7 +215,7 @@ def test_no_message_quotes_a_nan(options):
     t = np.arange(30)
     y = np.exp(-((t - 15) ** 2) / 2) + normal(30, 1e-3) * np.exp(-abs(t - 15) / 6)
     texts = [text for _, text in follow(y, **options)]
-    assert all(texts) and not re.search(r"\bnan\b|lag=", " ".join(texts))
+    assert all(texts) and not re.search(r"\bnan\b|Try .*lag=", "\n".join(texts))
 
 
 @pytest.mark.parametrize("digits", [0, 9])
@@ -237,7 +235,7 @@ def test_the_named_call_keeps_given_weights_and_a_width():
 
 
 @pytest.mark.parametrize("design", ["even", "random", "replicates"])
-def test_the_recommended_call_seldom_warns_on_clean_data(design):
+def test_the_robust_call_seldom_warns_on_clean_data(design):
     rng, t = np.random.default_rng(6), np.arange(40) / 40
     x = {"even": t, "random": rng.random(40), "replicates": t.round(1)}[design]
     y = np.sin(3 * x) + rng.normal(size=(300, 40))

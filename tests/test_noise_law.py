@@ -6,6 +6,7 @@ import pytest
 import optk
 from tests.advice import follow
 from tests.curves import awkward
+from tests.release import series
 
 BEST = {"method": "robust", "r": "auto"}
 INDEX = np.arange(4000)
@@ -94,7 +95,7 @@ def test_replicates_with_proportional_error():
 @pytest.mark.parametrize("width", [4, 12])
 @pytest.mark.parametrize("rays", [0, 0.01])
 @pytest.mark.parametrize("kind", ["counts", "proportional"])
-def test_the_recommended_call_is_right_or_warns(width, rays, kind):
+def test_the_robust_call_is_right_or_warns(width, rays, kind):
     rng, mean, right, fine = np.random.default_rng(7), 20 + peaks(width, n=1000), 0, 0
     sd = mean**0.5 if kind == "counts" else 0.04 * mean
     for _ in range(20):
@@ -128,7 +129,7 @@ def test_steady_noise_under_narrow_lines_does_not_pass_for_a_law(name, n):
 def test_a_law_that_no_flank_bears_out_gives_both_readings():
     y = peaks(4, 6000, 1000) + np.random.default_rng(10).normal(size=1000)
     ((found, text),) = follow(y, **BEST)
-    assert found.std == pytest.approx(1, rel=0.1) and "on the baseline" in text
+    assert found.std == pytest.approx(1, rel=0.1) and "may grow with" in text
 
 
 def test_local_noise_follows_the_law_through_a_peak():
@@ -136,3 +137,81 @@ def test_local_noise_follows_the_law_through_a_peak():
     local = optk.local_noise(np.random.default_rng(11).poisson(mean), r="auto")
     assert within(local.std[mean > 500], mean[mean > 500] ** 0.5) > 0.9
     assert "changing noise" in local.cautions
+
+
+@pytest.mark.parametrize("name", ["pulses", "narrow lines", "triangles"])
+def test_sharp_shapes_on_steady_noise_are_undercut_by_some_sequence(name):
+    y, _ = series.draw(name, 1000, 7)
+    ((found, text),) = follow(y, **BEST)
+    assert found.std == pytest.approx(1, rel=0.1) and not text
+    assert optk.local_noise(y, check=False).std.max() < 2
+
+
+def test_noise_that_follows_x_is_not_taken_to_follow_the_level():
+    u = np.arange(1000) / 1000
+    sd = 1 + 4 * np.exp(-(((u - 0.8) / 0.1) ** 2))
+    y = np.random.default_rng(0).normal(10 + 5 * u, sd, (20, 1000))
+    assert np.mean(optk.noise_law(y, r=3, check=False).gain > 0) <= 0.1
+
+
+def test_skewed_noise_on_a_flat_signal_is_no_law():
+    y = np.random.default_rng(0).exponential(size=(5, 2000))
+    assert "noise law" not in repr(optk.estimate(y, method="robust", check=False))
+
+
+def test_flanks_that_are_quiet_refute_a_law_without_a_warning():
+    lines = 1000 / (1 + ((INDEX[:2000] % 120 - 60.3) / 2) ** 2)
+    y = 5 + lines + np.random.default_rng(0).normal(size=2000)
+    ((found, text),) = follow(y, **BEST)
+    assert found.std == pytest.approx(1, rel=0.1) and not text
+
+
+def test_a_law_that_rests_on_a_few_points_gives_both_readings():
+    mean = np.geomspace(1, 1e5, 100)
+    _, text = follow(np.random.default_rng(0).normal(mean, 0.03 * mean), **BEST)[0]
+    assert "rests on a few points" in text and "If so" in text
+
+
+def camera(mean, count, seed=0):
+    """Return frames from a camera with a gain of 2 and a read noise of 3."""
+    rng, shape = np.random.default_rng(seed), (count, mean.size)
+    return 2 * rng.poisson(mean / 2, shape) + rng.normal(0, 3, shape)
+
+
+@pytest.mark.parametrize("constant", [100, -100, 5000])
+def test_a_constant_does_not_change_a_cameras_gain(constant):
+    y = camera(peaks(14, 900, 1500), 5)
+    before, after = (optk.noise_law(y + c, r=6, k=5).gain for c in (0, constant))
+    assert before == pytest.approx(2, rel=0.35)
+    assert after == pytest.approx(before, rel=0.05)
+
+
+@pytest.mark.parametrize("n", [300, 3000])
+@pytest.mark.parametrize("low, high", [(0, 40), (0, 5000), (800, 1200)])
+def test_the_intervals_cover(n, low, high):
+    mean = low + (high - low) * np.sin(np.linspace(0, 8, n)) ** 2
+    law = optk.noise_law(camera(mean, 40), r=4, k=3, check=False)
+    ends = law.confidence_interval()
+    dark = np.sqrt(9 + 2 * law.offset.clip(0))  # the truth, at the level that is stated
+    for name, truth in ("read_noise", dark), ("gain", 2), ("proportional", 0):
+        assert np.mean((ends[name][0] <= truth) & (truth <= ends[name][1])) >= 0.85
+
+
+def test_no_gain_and_cannot_tell_differ():
+    rng = np.random.default_rng(1)
+    none = optk.noise_law(rng.normal(peaks(40), 3))
+    unknown = optk.noise_law(camera(np.linspace(1000, 1100, 300), 1)[0])
+    assert none.gain == unknown.gain == 0
+    assert none.confidence_interval()["gain"] == pytest.approx((0, 0), abs=0.01)
+    assert unknown.confidence_interval()["gain"][1] > 2
+    assert "95% interval 0 to" in repr(unknown)
+    narrow, wide = (unknown.confidence_interval(c)["gain"][1] for c in (0.5, 0.99))
+    assert narrow < wide
+    with pytest.raises(ValueError, match="between 0 and 1"):
+        none.confidence_interval(95)
+
+
+def test_a_law_with_a_gap_prints_a_plain_nan():
+    law = optk.noise_law(np.r_[np.arange(50) % 7, np.nan], nan_policy="propagate")
+    assert repr(law).startswith("Noise law: variance = nan\n")
+    assert np.isnan(law.confidence_interval()["gain"]).all()

@@ -1,14 +1,16 @@
-"""A program written against release e66a949 keeps working, with the same values."""
+"""A program written against a release keeps working, and its right answers hold."""
 
 import json
 import pickle
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import optk
-from tests.release import calls
+from tests.advice import heard, may_warn
+from tests.release import calls, series
 
 FOLDER = Path(calls.__file__).parent
 SIGNATURES = json.loads((FOLDER / "signatures.json").read_text(encoding="utf-8"))
@@ -49,3 +51,31 @@ def test_numpy_integers_count_as_ints(lag):
     narrow, plain = (optk.local_noise(y, width=w).std for w in (np.uint8(200), 200))
     np.testing.assert_array_equal(narrow, plain)
     assert optk.estimate(y[None], axis=np.uint8(1)).std == optk.estimate(y).std
+
+
+def right_in_a_release(name):
+    """Return each (n, seed, call) that a4e72b1 or b9de380 had right."""
+    files = (FOLDER / f"right-{commit}.json" for commit in ("a4e72b1", "b9de380"))
+    rows = [row for file in files for row in json.loads(file.read_bytes())[name]]
+    return sorted({(n, seed, call) for n, seed, good in rows for call in good})
+
+
+@pytest.mark.parametrize("name", series.STEADY | series.CHANGING)
+def test_an_answer_that_was_right_is_near_or_is_given_in_a_warning(name):
+    wrong = []
+    for n, seed, call in right_in_a_release(name):
+        y, truth = series.draw(name, n, seed)
+        sd, caught = heard(partial(series.CALLS[call], y))
+        offered = [one.std for each in caught for one in each.message._findings]
+        if not any(series.within(value, truth, 1.3) for value in [sd, *offered]):
+            wrong.append((n, seed, call, sd / truth))
+    assert not wrong
+
+
+@may_warn
+def test_results_and_functions_stored_by_a_later_release_load():
+    stored = pickle.loads((FOLDER / "later.pickle").read_bytes())
+    for then, now in zip(stored[:3], series.results()[:3], strict=True):
+        assert type(then) is type(now) and repr(then)
+        assert np.mean(then.std) == pytest.approx(np.mean(now.std), rel=0.15)
+    assert "noise law" in repr(stored[0]) and stored[3:] == series.results()[3:]

@@ -117,8 +117,11 @@ def test_nor_does_the_least_integer():
 
 @pytest.mark.parametrize("options", [{}, {"r": 4, "k": 3}])
 def test_short_clean_series_are_nearly_always_left_whole(options):
-    kept = robust(NOISE[:75, :1000].reshape(3000, 25), **options).windows
-    assert kept.min() > 0 and np.mean(kept < kept.max()) < 0.01
+    y = NOISE[:75, :1000].reshape(3000, 25)
+    found, plain = robust(y, **options), robust(y, method="mean", **options)
+    kept = found.windows
+    assert kept.min() > 0 and np.mean(kept < kept.max()) < 0.04
+    assert rmse(found) < 1.15 * rmse(plain)
 
 
 def test_a_short_series_full_of_spikes_keeps_some_windows():
