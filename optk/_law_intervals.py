@@ -25,6 +25,7 @@ class Regression(NamedTuple):
     score: Floats
     terms: Floats  # turns the coefficients into the law's own three, and the floor's
 
+    @np.errstate(all="ignore")
     def limits(self, confidence_level: float) -> Floats:
         """Return the low ends of the three terms, and the high ends.
 
@@ -38,7 +39,8 @@ class Regression(NamedTuple):
             covariance[on] = np.linalg.inv(self.information[on])
             centre = covariance @ self.score
             fits.append((centre, covariance, centre @ self.score))
-        best = max(explained for centre, _, explained in fits if centre.min() >= 0)
+        allowed = (fit for fit in fits if fit[0].min() >= 0)
+        centre_of_best, _, best = max(allowed, key=lambda fit: fit[2])
         least = best - NormalDist().inv_cdf((1 + confidence_level) / 2) ** 2
         laws = []
         for centre, covariance, explained in fits:
@@ -49,8 +51,12 @@ class Regression(NamedTuple):
                     law for law in (centre - step, centre + step) if law.min() >= 0
                 ]
         values = np.maximum(np.array(laws) @ self.terms.T, 0)
-        values[:, 0] = np.minimum(values[:, 0], values[:, 3])  # a part of the noise
-        return np.array([values.min(axis=0), values.max(axis=0)])[:, :3] ** POWERS
+        low, high = values.min(axis=0), values.max(axis=0)
+        # A larger variance would have larger errors, so the upper arm is longer.
+        arm = high - np.maximum(self.terms @ centre_of_best, 0)
+        high += np.nan_to_num(arm**2 / high)
+        high[0] = min(high[0], high[3])  # read noise is a part of the floor's noise
+        return np.array([low, high])[:, :3] ** POWERS
 
 
 @np.errstate(all="ignore")

@@ -116,7 +116,7 @@ def noise_law(
     >>> round(law.gain, 1), law.proportional
     (1.0, 0.0)
     >>> np.round(law.confidence_interval()["gain"], 2)
-    array([0.75, 1.09])
+    array([0.75, 1.12])
     """
     options = Options(
         caller=noise_law,

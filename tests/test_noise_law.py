@@ -167,7 +167,7 @@ def test_flanks_that_are_quiet_refute_a_law_without_a_warning():
 
 
 def test_a_law_that_rests_on_a_few_points_gives_both_readings():
-    mean = np.geomspace(1, 1e5, 100)
+    mean = np.geomspace(1, 1e6, 60)
     _, text = follow(np.random.default_rng(0).normal(mean, 0.03 * mean), **BEST)[0]
     assert "rests on a few points" in text and "If so" in text
 

@@ -112,7 +112,7 @@ def _replicates(answer: Answer) -> Iterator[Finding]:
     y = without_padding(part.y)
     scatter, freedom = pure_error(y, windows)
     loud = scatter > own and are_loud(y, windows, scatter, own)
-    if not loud and not apart(scatter, answer.others[0, 0]):  # so it holds the faults
+    if not loud and answer.others[0, 0] ** 2 > scatter * own:  # so it holds the faults
         scatter, freedom = pure_error(kept, windows)
     # The two share most of their data when most readings are replicates.
     chance = np.sqrt(np.divide(2, freedom) - 1 / y.size)

@@ -138,7 +138,8 @@ def _only_just(plain: Opinion, trimmed: Opinion) -> bool:
     k = min(max(DEGREES[0], plain.windows.k), 29)  # so that little of the curve leaks
     windows = plain.windows.with_sequence(k + 1, k)
     lenient = windows.variance(set_aside(plain.y, windows, FAR)[0])
-    return bool(lenient > MATTERS**2 * trimmed.variance)
+    strict = np.fmax(trimmed.variance, windows.variance(trimmed.y[0]))
+    return bool(lenient > MATTERS**2 * strict)
 
 
 def _is_exact(own: Opinion) -> bool:

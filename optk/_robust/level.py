@@ -12,6 +12,7 @@ from optk._robust.trimming import CUT
 #: Widths in points. A median of 5 ignores a spike of two points, and follows a peak of
 #: four. A mean of 15 counts of 2 gives their sd to 10%.
 SPIKE, FLAT = 5, 15
+LOWEST = 0.05  # the share of the points that show the noise at the lowest level
 
 
 def _around(y: Floats, width: int) -> Floats:
@@ -51,7 +52,8 @@ def one_count(y: Floats) -> float:
 
 def floor_of(y: Floats, level: Floats) -> float:
     """Return the lowest level, allowing for the noise that drags the minimum down."""
-    return float(level.min() + np.nan_to_num(median_sd(_sizes(y))))
+    lowest = level <= np.quantile(level, LOWEST)
+    return float(level.min() + np.nan_to_num(median_sd(_sizes(y)[lowest])))
 
 
 def without_tops(y: Floats, width: int, std: Floats | float = np.inf) -> Floats:

@@ -34,8 +34,8 @@ Verdict = Enum("Verdict", "FALSE UNPROVEN PROVEN")
 def verdict(part: Readings, variance: Floats, plain_counts: bool) -> Verdict:
     """Say whether sharp detail, or noise that follows x, could have made this law.
 
-    Broad features prove a law. Narrow peaks do so only if no sequence undercuts it,
-    and if their flanks bear it out or the baseline of plain counts fixes it alone.
+    Broad features prove a law. Narrow peaks do so if their flanks bear it out and no
+    sequence undercuts it at all, or if it is that of counts, which the baseline fixes.
     """
     shortfall, error = _shortfalls(part, variance)
     if np.any(shortfall > np.maximum(HALF, CLEARLY * error)):
@@ -48,9 +48,9 @@ def verdict(part: Readings, variance: Floats, plain_counts: bool) -> Verdict:
     if flanks < -EVIDENCE:
         return Verdict.FALSE
     tops = np.isnan(without_tops(part.y[0], PEAK, np.sqrt(variance)))
-    borne_out = flanks > EVIDENCE or (plain_counts and tops[variance.argmax()])
-    undercut = np.any(shortfall > HALF)
-    return Verdict.PROVEN if borne_out and not undercut else Verdict.UNPROVEN
+    fixed_by_baseline = plain_counts and tops[variance.argmax()]
+    borne_out = flanks > EVIDENCE and not np.any(shortfall > HALF)
+    return Verdict.PROVEN if fixed_by_baseline or borne_out else Verdict.UNPROVEN
 
 
 def _shortfalls(part: Readings, variance: Floats) -> Floats:
