@@ -56,7 +56,7 @@ class Regression(NamedTuple):
         arm = high - np.maximum(self.terms @ centre_of_best, 0)
         high += np.nan_to_num(arm**2 / high)
         high[0] = min(high[0], high[3])  # read noise is a part of the floor's noise
-        return np.array([low, high])[:, :3] ** POWERS
+        return np.asarray(np.power([low[:3], high[:3]], POWERS))
 
 
 @np.errstate(all="ignore")

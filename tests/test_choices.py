@@ -164,6 +164,11 @@ def test_rows_sorted_by_y_are_not_taken_for_a_sweep():
     assert "order" not in follow(y[order], x[order])[0][0].cautions
 
 
+def test_a_spike_on_an_uneven_design_is_not_blamed_on_the_order():
+    for x in np.random.default_rng(3).random((20, 1000)):
+        assert "outliers" in follow(NOISE + 300 * (T == 7), x)[0][0].cautions
+
+
 def test_a_result_has_no_private_field():
     for result in optk.estimate(SPIKY, **BEST), optk.noise_law(SPIKY):
         assert not [name for name in dataclasses.asdict(result) if name[0] == "_"]

@@ -9,12 +9,13 @@ from optk._checks.answer import Answer, variance_of
 from optk._checks.opinion import apart, beyond, plainly_above
 from optk._checks.replicates import are_loud, pure_error
 from optk._checks.sample import sample_of
-from optk._checks.table import FEWEST, Finding, second_opinions
+from optk._checks.table import ROBUST, Finding, second_opinions
 from optk._checks.warning import warn_of
 from optk._differences.series import Readings
 from optk._reading.layout import groups
 from optk._reading.options import Options
 from optk._robust.straight import are_counts, is_coarse, without_padding
+from optk._robust.trimming import FEWEST
 
 NAMES = (
     "outliers",
@@ -67,8 +68,12 @@ def _scrambled(answer: Answer) -> list[Finding]:
     dy = np.diff(one.y[0])[dx == 0 if np.all(dx >= 0) else slice(None)]
     if np.all(dy >= 0) or np.all(dy <= 0):
         return []  # the rows were sorted by y
-    variance = variance_of(one, options)
-    if not plainly_above(answer.variance[0], variance, 2 * one.y.size):
+    variance, count = variance_of(one, options), 2 * one.y.size
+    if not plainly_above(answer.variance[0], variance, count):
+        return []
+    robust = options.but(ROBUST)  # a spike can weigh more in one order than in another
+    by_x, as_given = answer.variance_with(robust, 0), variance_of(one, robust)
+    if not plainly_above(by_x, as_given, count):
         return []
     call = options.written(replace(data, x=None).names)
     return [Finding("order", SCRAMBLED, None, True, variance**0.5, call)]
@@ -109,7 +114,7 @@ def _replicates(answer: Answer) -> Iterator[Finding]:
     ((part, kept, windows, law, _),), (own,) = answer.plans, answer.variance
     if law or not part.has_ties:
         return
-    y = without_padding(part.y)
+    y = without_padding(part.as_floats().y)
     scatter, freedom = pure_error(y, windows)
     loud = scatter > own and are_loud(y, windows, scatter, own)
     if not loud and answer.others[0, 0] ** 2 > scatter * own:  # so it holds the faults
@@ -134,6 +139,5 @@ def _is_rounded(one: Readings, variance: float, options: Options) -> bool:
     # Small counts and yes-or-no readings are exact. Their mean gives their variance.
     variance *= 1 if one.sigma is None else float(np.mean(one.sigma**2))
     expected = y.mean() * (1 - y.mean() if y.max() == 1 else 1)
-    return not (are_counts(y) and y.min() == 0 and variance) or apart(
-        variance, expected
-    )
+    exact = are_counts(y) and y.min() == 0 and variance > 0
+    return not exact or bool(apart(variance, expected))

@@ -39,14 +39,12 @@ from optk._differences.series import PIECE, Readings
 from optk._differences.windows import mean_square
 from optk._reading.options import Options
 from optk._robust.straight import DUST
-from optk._robust.trimming import CUT, outlying, set_aside
+from optk._robust.trimming import CUT, FEWEST, outlying, set_aside
 
 #: Sds beyond which a window is far out: twice as far as is needed to be set aside.
 FAR = 2 * CUT
 #: Trimming that leaves under this share of the windows has met no isolated outliers.
 LEFT = 0.2
-#: Fewer windows than this can neither contradict an assumption nor bear one out.
-FEWEST = 20
 #: The lags that may be named, and the points needed for each step of one. With fewer,
 #: the estimate could look level by chance.
 LAGS, POINTS_A_LAG = (2, 3, 4, 6, 8, 12, 16), 40
@@ -158,7 +156,7 @@ def _leaks(own: Opinion, length: int, options: Options) -> Iterator[Finding]:
     moves = differ(lowest, at(2 * lag))
     # A moving average can look level at twice the lag, and not at three times.
     if (moves or differ(lowest, at(3 * lag))) and (h := _level_lag(at, lag, length)):
-        text = f"the noise may be correlated, and all detail under {h} points be noise"
+        text = f"the noise may be correlated between points that are under {h} apart"
         auto = {"r": "auto", "k": None} if options.d is None else {}
         yield Finding("correlation", text, auto | {"lag": h}, True)
         return  # correlation also explains an estimate that falls with k

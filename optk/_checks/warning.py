@@ -25,7 +25,8 @@ def warn_of(findings: list[Finding], answer: Answer) -> None:
     row = max(quoted, key=change)
     returned = number(answer.variance[row] ** 0.5)
     where = f", in series {row}," if answer.data.shape else ""
-    opening = f"The sd of {returned}{where} may be more than 15% off."
+    overall = "" if "method" in answer.options.defaults else "overall "
+    opening = f"The {overall}sd of {returned}{where} may be more than 15% off."
     warning = AssumptionWarning("\n".join([opening, *_lines(quoted[row], returned)]))
     warning._findings = tuple(quoted[row])
     warn(warning)

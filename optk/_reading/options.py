@@ -71,6 +71,10 @@ class Options:
     def can_stream(self) -> bool:
         return self.weights is not None and self.method == "mean"
 
+    @property
+    def defaults(self) -> dict[str, Any]:
+        return self.caller.__kwdefaults__ or {}
+
     def but(self, changes: dict[str, Any]) -> Self:
         """Change some options. A median gives way to "robust" if r is to be chosen."""
         if changes.get("r") == "auto" and self.method == "median":
@@ -79,7 +83,7 @@ class Options:
 
     def written(self, arrays: list[str]) -> str:
         """Write the call on these arrays, or nothing if `caller` cannot make it."""
-        usual, words = self.caller.__kwdefaults__ or {}, list(arrays)
+        usual, words = self.defaults, list(arrays)
         for field in fields(self)[2:]:
             name, value = field.name, getattr(self, field.name)
             if name == "d":

@@ -32,19 +32,19 @@ FORMS = np.array(
     [
         [1, 0, 0, 0, 0],  # steady noise
         [0, 1, 0, 0, 0],  # counts, in any unit
-        [1, 0, 0, 1, 0],  # read noise and gain
+        [1, 1, 0, 0, 0],  # read noise and gain
         [0, 0, 1, 0, 0],  # proportional error
-        [1, 1, 0, 0, 0],  # for a signal of both signs
         [1, 0, 1, 0, 0],
-        [1, 0, 0, 0, 1],
         [1, 1, 1, 0, 0],
+        [1, 0, 0, 1, 0],
+        [1, 0, 0, 0, 1],
         [1, 0, 0, 1, 1],
     ]
 )
-STEADY, COUNTS = 0, 1
+STEADY, COUNTS, FROM_ZERO = 0, 1, 2
 #: The fall in deviance that each form must earn: 3 for a further term, and 6 for a
-#: square, which a leak imitates, or for two signs. An odd 1 settles a tie.
-PRICES = np.array([0, 0, 4, 3, 9, 6, 7, 9, 10])
+#: square, which a leak imitates. An offset must earn 1 more, so as not to win a tie.
+PRICES = np.array([0, 0, 3, 3, 6, 9, 4, 7, 10])
 DEGREE = 11  # of the differences, which lets through little of a peak four points wide
 #: Readings may be plain counts if their gain is within this factor of one count.
 NEAR_ONE = 1.4
@@ -68,9 +68,10 @@ class Law(NamedTuple):
         """
         constant, linear, square, above, above_squared = self.terms * variance
         offset = self.floor if above or above_squared else 0.0
-        dark = constant - above * offset
-        if not above_squared and dark > 0 and offset > -CUT * np.sqrt(constant):
-            constant, offset = dark, 0.0
+        dark = constant - above * offset + above_squared * offset**2
+        slope = above - 2 * above_squared * offset
+        if min(above, slope, dark) > 0 and offset > -CUT * np.sqrt(constant):
+            constant, above, offset = dark, slope, 0.0
         share = np.sqrt(square + above_squared)
         return np.array([np.sqrt(constant), linear + above, share, offset])
 
@@ -136,21 +137,24 @@ def _fit(part: Readings, any_offset: bool) -> Law | None:
     counts = bool(1 / NEAR_ONE < one_count(y) / fitted[COUNTS].sum() < NEAR_ONE)
     if any_offset and not counts:
         deviance[COUNTS] = np.inf
-    form = np.argmin(deviance + PRICES)
+        deviance[FROM_ZERO] += EVIDENCE  # which it will earn if y takes both signs
+    form = np.argmin(score := deviance + PRICES)
     fall, law = deviance[STEADY] - deviance[form], fitted[form]
     if not fall > EVIDENCE / 2:
         return None
     variance = np.maximum(law @ terms, np.min(law @ squares.terms))  # never zero
+    present = variance[~np.isnan(y)]
+    mean = present.mean()
+    if level.var() < mean:  # so the level is itself mostly noise
+        return None
     verdict = rivals.verdict(
         part, variance, counts and form == COUNTS and fall > EVIDENCE
     )
     if verdict is rivals.Verdict.FALSE:
         return None
-    present = variance[~np.isnan(y)]
-    mean = present.mean()
-    # A level that varies less than the noise does is itself mostly noise.
-    proven = verdict is rivals.Verdict.PROVEN and level.var() > mean
+    proven = verdict is rivals.Verdict.PROVEN
     error = _relative_error(present, squares, FORMS[form].sum())
+    error = np.hypot(error, _model_uncertainty(fitted @ terms.mean(1) / mean, score))
     return Law(law / mean, level, floor, np.sqrt(variance / mean), error, proven)
 
 
@@ -162,3 +166,9 @@ def _relative_error(variance: Floats, squares: Squares, terms: int) -> float:
     """
     size = squares.values.size / (squares.overlap if terms > 1 else 1)
     return float(np.sqrt(2 * variance.var() / variance.mean() ** 2 / size))
+
+
+def _model_uncertainty(ratios: Floats, score: Floats) -> float:
+    """Return how far the forms' mean variances disagree, by their Akaike weights."""
+    weights = np.exp((score.min() - score) / 2)
+    return float(np.average(np.nan_to_num(np.log(ratios) ** 2), weights=weights) ** 0.5)
