@@ -20,7 +20,7 @@ ARCHIVE = "_static/try/python.zip"
 MEGABYTES = 5
 ELSEWHERE = """\
 The form is on the book's website, and not in this copy. With `optk` installed,
-`optk.estimate(y, x, method="robust", r="auto")` gives the same answer."""
+`optk.estimate(y, x)` gives the same answer."""
 
 
 def has_form(app: Sphinx) -> bool:
@@ -61,8 +61,8 @@ def add_assets(
 ) -> None:
     if page == PAGE and has_form(app):
         app.add_css_file("try/try.css")
-        app.add_js_file("try/python.js")
-        app.add_js_file("try/page.js")
+        for name in "python", "plots", "view", "page":
+            app.add_js_file(f"try/{name}.js")
 
 
 def pack(app: Sphinx, error: Exception | None) -> None:

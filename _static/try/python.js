@@ -6,7 +6,7 @@ class TryPython {
   static STAGES = {
     numpy: { words: "Python and NumPy", megabytes: 17 },
     scipy: { words: "SciPy, for the interval", megabytes: 20 },
-    matplotlib: { words: "matplotlib, for the picture", megabytes: 10 },
+    matplotlib: { words: "matplotlib, for the panels", megabytes: 10 },
   };
 
   constructor({ worker, pyodide, wheel, archive }, onProgress) {

@@ -1,13 +1,12 @@
 """Write the lines of Python that the page shows, and get the answer by running them."""
 
 import contextlib
-import re
 import tempfile
 import warnings
 from base64 import b64encode
 from io import BytesIO
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,84 +14,111 @@ import optk
 from optk._checks.table import FEWEST
 from optk._reading.options import FEWEST_TO_CHOOSE
 from optk._result import number
+from own_data.pictures import scatter
 from own_data.problems import Unreadable
 from own_data.selection import FILE
 
+AGREE = 1.15  # the ratio within which optk, too, takes two sds to be the same answer
+
+
+def differ(one: float, other: float) -> bool:
+    return bool(one > AGREE * other or other > AGREE * one)
+
+
+class Run(NamedTuple):
+    kind: str  # "plain", "robust", or "second" for a call that a finding named
+    call: str
+    found: optk.Estimate
+    findings: list[Any]
+    others: list[str]  # warnings of a mistaken call, after which nothing is checked
+
 
 class Analysis:
-    """One call of optk. `loading` is Python that defines y, and x and sigma if any.
+    """The paper's call of optk and the robust one, or else `call` alone.
 
-    Neither it nor `call` holds any of the reader's text, which is all in `csv`.
+    `loading` is Python that defines y, and x and sigma if any. Neither it nor `call`
+    holds any of the reader's text, which is all in `csv`.
     """
 
     def __init__(self, loading: str, csv: str = "", call: str = "") -> None:
         self.loading, self.names = loading, dict[str, Any](np=np, optk=optk)
         with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
             Path(FILE).write_text(csv, encoding="ascii")
-            exec(loading, self.names)
-        arrays = [
-            self.names[name] for name in ("y", "x", "sigma") if name in self.names
-        ]
-        gaps = np.any([np.isnan(array) for array in arrays], axis=0)
+            with warnings.catch_warnings(action="ignore"):  # that it has no rows
+                exec(loading, self.names)
+        self.arrays = [self.names.get(name) for name in ("y", "x", "sigma")]
+        gaps = np.any([np.isnan(a) for a in self.arrays if a is not None], axis=0)
         self.points = int(np.sum(~gaps))
         if self.points < FEWEST_TO_CHOOSE:
             raise Unreadable(
-                f"At least {FEWEST_TO_CHOOSE} readings are needed, down a column, and "
+                f"At least {FEWEST_TO_CHOOSE} points are needed, down a column, and "
                 f"there are {self.points}."
             )
-        self.call = call or self._first_call(bool(gaps.any()))
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            try:
-                self.found: optk.Estimate = eval(self.call, self.names)
-            except ValueError as error:
-                raise Unreadable(f"optk cannot use these data. {error}") from None
-        self.warnings = [w for w in caught or [] if issubclass(w.category, UserWarning)]
+        calls = {"second": call} if call else self._first_calls(bool(gaps.any()))
+        self.runs = [self._run(kind, text) for kind, text in calls.items()]
 
-    def _first_call(self, gaps: bool) -> str:
+    def _first_calls(self, gaps: bool) -> dict[str, str]:
         words = ["y", *["x"] * ("x" in self.names)]
         words += ["sigma=sigma"] * ("sigma" in self.names)
-        words += ['method="robust"', 'r="auto"', *['nan_policy="omit"'] * gaps]
-        return f"optk.estimate({', '.join(words)})"
+        words += ['nan_policy="omit"'] * gaps
+        start = f"optk.estimate({', '.join(words)}"
+        return {"plain": f"{start})", "robust": f'{start}, method="robust", r="auto")'}
+
+    def _run(self, kind: str, call: str) -> Run:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            try:
+                found = eval(call, self.names)
+            except ValueError as error:
+                raise Unreadable(f"optk cannot use these data. {error}") from None
+        findings, others = [], []
+        for warning in (one.message for one in caught or []):
+            if isinstance(warning, optk.AssumptionWarning):
+                findings += getattr(warning, "_findings", [])
+            elif isinstance(warning, UserWarning):
+                others.append(str(warning))
+        return Run(kind, call, found, findings, others)
 
     def script(self) -> str:
         imports = "import numpy as np\n" * ("np." in self.loading)
+        calls = "".join(f"{r.kind} = {r.call}\nprint({r.kind})\n" for r in self.runs)
+        drawing = self.runs[-1].call.replace("estimate", "figures.diagnose")
         return (
             f"import matplotlib.pyplot as plt\n{imports}import optk\n\n{self.loading}\n"
-            f"found = {self.call}\nprint(found)\n\n"
-            f"{self.call.replace('estimate', 'figures.diagnose')}\nplt.show()\n"
+            f"{calls}\n{drawing}\nplt.show()\n"
         )
 
     def summary(self) -> dict[str, Any]:
-        """Say all that needs only NumPy. The readings are in optk's own words."""
-        ours = [w for w in self.warnings if w.category is optk.AssumptionWarning]
-        warning = "\n".join(str(one.message) for one in ours)
-        readings = re.findall(r"^  ([a-z ]+): (.*)$", warning, re.MULTILINE)
-        advice = re.search(r"^Try (optk\.estimate\(.*\))\.$", warning, re.MULTILINE)
-        others = [str(one.message) for one in self.warnings if one not in ours]
+        """Say all that needs only NumPy."""
+        first, last = self.runs[0], self.runs[-1]
+        shown = self.runs if differ(first.found.std, last.found.std) else [first]
         return {
-            "std": number(self.found.std),
+            "estimates": [
+                {
+                    "kind": run.kind,
+                    "value": float(run.found.std),
+                    "std": number(run.found.std),
+                    "sequence": f"r = {run.found.r} and k = {run.found.k}",
+                    "shown": run in shown,
+                }
+                for run in self.runs
+            ],
+            "findings": _findings(shown),
+            "law": last.found._law,
+            "others": first.others,
+            "checked": self.points >= FEWEST and not first.others,
             "relative": "sigma" in self.names,
             "points": self.points,
-            "sequence": f"r = {self.found.r}, k = {self.found.k}",
-            "law": self.found._law,
-            "checked": self.points >= FEWEST and not others,
-            "doubt": warning.partition("\n")[0].partition(" It reads")[0],
-            "sampled": "in a sample" in warning,
-            "cautions": {
-                name: [text for caution, text in readings if caution == name]
-                for name in self.found.cautions
-            },
-            "advice": advice[1].replace("'", '"') if advice else "",
-            "others": others,
+            "picture": scatter(*self.arrays),
             "script": self.script(),
         }
 
-    def interval(self) -> list[str]:
-        """Return the 95% interval of the sd. This needs SciPy."""
-        return [number(end) for end in np.sqrt(self.found.confidence_interval())]
+    def intervals(self) -> list[list[str]]:
+        """Return the 95% interval of each sd. This needs SciPy."""
+        ends = [np.sqrt(run.found.confidence_interval()) for run in self.runs]
+        return [[*map(number, pair)] for pair in ends]
 
-    def picture(self, narrow: bool) -> str:
-        """Draw the diagnosis, as a PNG in base 64. This needs matplotlib."""
+    def diagnosis(self, narrow: bool) -> str:
+        """Draw the last call's evidence, as a PNG in base 64. This needs matplotlib."""
         import matplotlib.pyplot as plt
 
         # optk.figures would also need pandas and IPython, for its tables.
@@ -102,7 +128,7 @@ class Analysis:
             return draw(y, x, options)
 
         plt.switch_backend("agg")
-        call = self.call.replace("optk.estimate", "diagnose")
+        call = self.runs[-1].call.replace("optk.estimate", "diagnose")
         quiet = warnings.catch_warnings(action="ignore")  # the summary has them
         with plt.rc_context({"date.converter": "concise"}), quiet:
             figure = eval(call, self.names | {"diagnose": diagnose})
@@ -114,3 +140,17 @@ class Analysis:
             figure.savefig(png := BytesIO(), format="png", dpi=180)
         plt.close(figure)
         return b64encode(png.getvalue()).decode()
+
+
+def _findings(shown: list[Run]) -> list[dict[str, str]]:
+    """Give each caution once, with the sd that it leads to if that is a new one."""
+    cautions = {name: {"caution": name} for run in shown for name in run.found.cautions}
+    for finding in (finding for run in shown for finding in run.findings):
+        entry = cautions[finding.caution] = {"caution": finding.caution}
+        entry["text"] = finding.text
+        if all(differ(finding.std, run.found.std) for run in shown):
+            entry |= {
+                "std": number(finding.std),
+                "call": finding.call.replace("'", '"'),
+            }
+    return [*cautions.values()]

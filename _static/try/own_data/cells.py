@@ -31,6 +31,10 @@ NUMBER = {
     )
     for mark, group in (".,", ",.")
 }
+PLAIN = {
+    mark: re.compile(rf"-?\d{{1,20}}(\{mark}\d+)?([eE][-+]?0?\d\d?)?", re.ASCII)
+    for mark in ".,"
+}
 CLOCK = r"(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?([ap])\.?m\.?)?"
 ZONE = r"(?: ?(?:z|utc|gmt|([-+])(\d\d):?(\d\d)?))?"
 MOMENT = re.compile(rf"(.+?)(?:(?:t|,? )({CLOCK}){ZONE})?", re.ASCII)
@@ -54,6 +58,8 @@ def is_missing(cell: str) -> bool:
 
 def number(mark: str, cell: str) -> str | None:
     """Read a number whose decimal mark is `mark`."""
+    if PLAIN[mark].fullmatch(cell):  # most are, and this is several times faster
+        return cell.replace(",", ".")
     if not (match := NUMBER[mark].fullmatch(cell)):
         return None
     sign, whole, fraction, power = match.groups()
@@ -75,6 +81,8 @@ def seconds(cell: str) -> str | None:
 
 def date(day_first: bool, cell: str) -> str | None:
     """Read a date, with its time if it has one. A time with an offset becomes UTC."""
+    if len(cell) != len("20240131") and PLAIN["."].fullmatch(cell):
+        return None
     if not (match := MOMENT.fullmatch(WEEKDAY.sub("", cell.lower()))):
         return None
     day, clock, *_, sign, hours, minutes = match.groups()

@@ -1,12 +1,22 @@
 """Turn a table's columns into values, in the one way that reads them, or ask."""
 
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
+from optk._arguments import Floats
 from own_data.cells import WAYS, is_missing
 from own_data.lines import spread
-from own_data.problems import Ambiguous, Unreadable, quoted
+from own_data.problems import Settings, Unreadable, quoted
 from own_data.table import Table
+
+# As in "U (mV)" or "U [mV]"; or as in "U/mV" or "U, mV", if the unit is a common one.
+UNIT = re.compile(
+    r"[(\[](?!\d+[)\]])([^()\[\]:=]{1,12})[)\]]"
+    r"|[/,] ?([pnµμumkM]?(?:[VAKWΩ]|Pa|Hz)|°[CF]|%)(?= \(|$)"
+)
 
 
 @dataclass
@@ -14,6 +24,11 @@ class Column:
     index: int
     name: str
     cells: list[str] = field(repr=False)
+
+    @property
+    def unit(self) -> str:
+        match = UNIT.search(self.name)
+        return match[1] or match[2] if match else ""
 
     @cached_property
     def sample(self) -> list[str]:
@@ -23,15 +38,12 @@ class Column:
     @cached_property
     def ways(self) -> list[str]:
         """The ways that read at least half of the column. There are none for text."""
-        counts = {name: self._count(name) for name in WAYS}
+        counts = {n: sum(map(bool, map(WAYS[n].read, self.sample))) for n in WAYS}
         return [name for name in WAYS if 0 < 2 * counts[name] >= len(self.sample)]
 
     @property
     def kind(self) -> str:
-        return WAYS[max(self.ways, key=self._count)].kind if self.ways else "text"
-
-    def _count(self, way: str) -> int:
-        return sum(WAYS[way].read(cell) is not None for cell in self.sample)
+        return WAYS[next(iter(self.readings))].kind if self.ways else "text"
 
     @cached_property
     def readings(self) -> dict[str, list[str | None]]:
@@ -43,20 +55,25 @@ class Column:
 
 def columns_of(table: Table) -> list[Column]:
     return [
-        Column(i, name, [row.cells[i] for row in table.rows])
+        Column(i, name or f"column {i + 1}", [row.cells[i] for row in table.rows])
         for i, name in enumerate(table.names)
     ]
 
 
-def way_of(column: Column, others: list[Column], table: Table, answer: str = "") -> str:
+def way_of(
+    column: Column, others: list[Column], table: Table, settings: Settings, role: str
+) -> str:
     """Choose how to read a column: by its cells, by its neighbours, or by asking."""
     readings = column.readings
-    if answer in readings:
-        return answer
     first, *rest = readings
+    if role != "x":  # only as x can 20240131 be a date
+        rest = [way for way in rest if WAYS[way].kind == "number"]
     rival = next((way for way in rest if readings[way] != readings[first]), None)
     if rival is None:
         return first
+    question = f"{first} or {rival}"  # one answer serves for the whole table
+    if question in settings:
+        return settings[question]
     if {first, rival} == {"point", "comma"}:
         shown = {other.ways[0] for other in others if _shows_its_mark(other)}
         if len(shown) == 1:
@@ -65,12 +82,13 @@ def way_of(column: Column, others: list[Column], table: Table, answer: str = "")
             return "point"
     pairs = zip(readings[first], readings[rival], strict=True)
     at = next(i for i, (ours, theirs) in enumerate(pairs) if ours != theirs)
-    raise Ambiguous(
+    raise Unreadable(
         f"What does {quoted(column.cells[at])} mean, in {quoted(column.name)} on line "
         f"{table.rows[at].line}?",
-        f"way {column.index}",
         {
-            way: f"{readings[way][at] or 'A fault'}: these are {WAYS[way].words}"
+            f"{readings[way][at] or 'A fault'}: these are {WAYS[way].words}": {
+                question: way
+            }
             for way in (first, rival)
         },
     )
@@ -80,24 +98,37 @@ def _shows_its_mark(column: Column) -> bool:
     return column.ways in (["point"], ["comma"])
 
 
-def faults(column: Column, way: str, table: Table, role: str) -> dict[int, str]:
+def faults(column: Column, way: str, role: str) -> dict[int, str]:
     """Say, for each row whose cell cannot serve as `role`, what is wrong with it."""
-    found, latest = {}, 0.0
+    found = {}
     pairs = zip(column.cells, column.readings[way], strict=True)
     for i, (cell, value) in enumerate(pairs):
-        if value is None:
-            why = "" if is_missing(cell) else f"whose other cells are {WAYS[way].words}"
-        elif role == "sigma" and float(value) <= 0:
+        if value is None and not is_missing(cell):
+            why = f"whose other cells are {WAYS[way].words}"
+        elif value and role == "sigma" and float(value) <= 0:
             why = "but an error bar must be positive"
         else:
-            why = ""
-        if why:
-            found[i] = f"has {quoted(cell)} in {quoted(column.name)}, {why}"
-        if value and (role, way) == ("x", "time"):
-            if float(value) < latest - 12 * 3600:
-                raise Unreadable(
-                    f"On line {table.rows[i].line} the time goes back to {quoted(cell)}"
-                    ", as if past midnight. Add a column of dates, or choose no x."
-                )
-            latest = float(value)
+            continue
+        found[i] = f"has {quoted(cell)} in {quoted(column.name)}, {why}"
     return found
+
+
+def numpy_type(column: Column, way: str, role: str) -> str:
+    if WAYS[way].kind == "date":
+        return "M8[us]"
+    # A float would round a timestamp in nanoseconds.
+    stamps = (
+        v and v.isdigit() and 2**53 < int(v) < 2**63 for v in column.readings[way]
+    )
+    return "i8" if role == "x" and all(stamps) else "f8"
+
+
+def as_floats(column: Column, way: str) -> Floats:
+    """Return a column with NaN for each gap or fault. Timestamps count from 0."""
+    texts, kind = column.readings[way], numpy_type(column, way, "x")
+    if kind == "f8":
+        return np.array([float(text or "nan") for text in texts])
+    stamps = np.array(texts, kind)
+    return np.where(
+        [*map(bool, texts)], (stamps - np.fmin.reduce(stamps)).astype(float), np.nan
+    )

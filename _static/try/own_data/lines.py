@@ -6,7 +6,7 @@ import re
 from typing import NamedTuple
 
 from own_data.cells import CLOCK, is_value, tidy
-from own_data.problems import Ambiguous, Unreadable, quoted
+from own_data.problems import Unreadable, quoted
 
 SEPARATORS = {
     "tab": "separated by tabs",
@@ -100,20 +100,22 @@ def spread(count: int) -> slice:
 def find_separator(lines: list[Line]) -> str:
     """Find what separates the cells, or ask.
 
-    A tab, a semicolon or a bar in most lines is there to separate. A comma or a space
-    may belong to a number, so each line votes for the splits that read most of it.
+    A tab, a semicolon or a bar beside most digits is there to separate. A comma or a
+    space may belong to a number, so each line votes for the splits that read most of
+    it. It has a vote for each digit, so that data outvote a long list of settings.
     """
-    lines = [line for line in lines if line.text.strip()]
-    sample = [one for one in lines[spread(len(lines))] if re.search(r"\d", one.text)]
+    lines = [one for one in lines if one.text.strip() and not COMMENT.match(one.text)]
+    sample = lines[spread(len(lines))]
+    digits = {line: sum(map(str.isdigit, line.text)) for line in sample}
     for name in "semicolon", "bar", "tab":
-        holding = [line for line in sample if MARKS[name] in line.text]
-        if 2 * sum(_digits_read(one, name) > 0 for one in holding) > len(sample):
+        holding = [o for o in sample if MARKS[name] in o.text and _digits_read(o, name)]
+        if 2 * sum(digits[line] for line in holding) > sum(digits.values()):
             return name
     votes = dict.fromkeys(("none", "comma", "space"), 0)
     for line in sample:
         read = {name: _digits_read(line, name) for name in votes}
         for name in votes:
-            votes[name] += 0 < read[name] == max(read.values())
+            votes[name] += read[name] * (read[name] == max(read.values()))
     # A few faulty lines must not settle it.
     best, *rivals = (name for name in votes if votes[name] >= 0.9 * max(votes.values()))
     for line in (line for line in sample if _digits_read(line, best)):
@@ -123,10 +125,12 @@ def find_separator(lines: list[Line]) -> str:
                 continue
             if rival == "comma" and _has_comma_header(lines, len(theirs)):
                 return rival
-            raise Ambiguous(
+            raise Unreadable(
                 f"How should line {line.number}, {quoted(line.text)}, be read?",
-                "separator",
-                {best: _as_cells(ours), rival: _as_cells(theirs)},
+                {
+                    _as_cells(ours): {"separator": best},
+                    _as_cells(theirs): {"separator": rival},
+                },
             )
     return max(votes, key=votes.__getitem__)
 

@@ -1,20 +1,19 @@
-"""The two ways in which reading stops."""
+"""How reading stops, to report a fault or to ask a question."""
+
+Settings = dict[str, str]  # all that the reader has chosen or answered
 
 
 class Unreadable(Exception):
-    """The table cannot be read. If `passable`, the reader may accept gaps instead."""
+    """The table cannot be read as it is set.
 
-    def __init__(self, message: str, *, passable: bool = False) -> None:
+    `choices` are the ways forward: the words for a button, and the settings it changes.
+    """
+
+    def __init__(
+        self, message: str, choices: dict[str, Settings] | None = None
+    ) -> None:
         super().__init__(message)
-        self.passable = passable
-
-
-class Ambiguous(Exception):
-    """The table reads in several ways. `answers` has the words for each of them."""
-
-    def __init__(self, question: str, setting: str, answers: dict[str, str]) -> None:
-        super().__init__(question)
-        self.setting, self.answers = setting, answers
+        self.choices = choices or {}
 
 
 def quoted(text: str) -> str:

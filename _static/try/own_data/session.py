@@ -3,56 +3,55 @@
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
 import optk
+from optk._result import number
 from own_data import table
-from own_data.analysis import Analysis
-from own_data.columns import Column, columns_of
-from own_data.problems import Ambiguous, Unreadable
-from own_data.selection import FILE, ROLES, select, suggest
+from own_data.analysis import Analysis, differ
+from own_data.columns import Column
+from own_data.overview import Overview, quick
+from own_data.problems import Settings, Unreadable, quoted
+from own_data.selection import FILE, ROLES, select
 
 SHOWN = 5  # rows from the top of the table; the last is shown too
+CHOICES = {*ROLES, "call", "gaps"}  # the settings that need no fresh reading
 
 
 class Session:
     analysis: Analysis
 
-    def table(self, data: bytes, settings: dict[str, str]) -> dict[str, Any]:
+    def table(self, data: bytes, settings: Settings) -> dict[str, Any]:
         """Read a file and estimate its noise, or get as far as the settings allow."""
         reply: dict[str, Any] = {}
         try:
-            first_line = int(settings.get("first") or 0)
-            found, columns = _read(data, settings.get("separator", ""), first_line)
-            shown = sorted({*range(len(found.rows))[:SHOWN], len(found.rows) - 1})
-            reply["table"] = {
-                "columns": [{"name": c.name, "kind": c.kind} for c in columns],
-                "rows": [found.rows[i][:2] for i in shown],
-                "count": len(found.rows),
-                "notes": list(found.notes),
-            }
-            settings = suggest(columns) | settings
-            reply["roles"] = {role: settings[role] for role in ROLES}
-            chosen = select(found, columns, settings)
-            reply["table"]["notes"] += chosen.notes
-            reply["values"] = {
-                settings[role]: [cells[i] for i in shown]
-                for role, cells in chosen.values.items()
-            }
-            csv = chosen.csv()
-            self.analysis = Analysis(chosen.loading(), csv, settings.get("call", ""))
-        except Ambiguous as doubt:
-            asked = {"setting": doubt.setting, "answers": doubt.answers}
-            return reply | {"question": {"text": str(doubt), **asked}}
+            how = frozenset(item for item in settings.items() if item[0] not in CHOICES)
+            view = _read(data, how)
+            reply["table"] = _preview(view)
+            reply["roles"] = roles = _roles(view, settings)
+            if roles["y"]:
+                self._estimate(view, settings | roles, reply)
         except Unreadable as error:
-            return reply | {"error": str(error), "passable": error.passable}
-        labels = {r: found.names[int(settings[r])] for r in ROLES if settings[r]}
-        file = {"name": FILE, "text": csv}
-        return reply | {
-            "result": self.analysis.summary(),
-            "labels": labels,
-            "file": file,
-        }
+            reply["problem"] = {"text": str(error), "choices": [*error.choices.items()]}
+        return reply
 
-    def example(self, name: str, settings: dict[str, str]) -> dict[str, Any]:
+    def _estimate(
+        self, view: Overview, settings: Settings, reply: dict[str, Any]
+    ) -> None:
+        chosen = select(view.table, view.columns, settings)
+        reply["table"]["notes"] += chosen.notes
+        csv = chosen.csv()
+        self.analysis = Analysis(chosen.loading(), csv, settings.get("call", ""))
+        used = {role: view.columns[int(settings[role])] for role in chosen.values}
+        reply["result"] = self.analysis.summary()
+        reply["labels"] = {role: column.name for role, column in used.items()}
+        if "x" in used and used["x"].kind == "time":
+            reply["labels"]["x"] += ", in seconds"
+        reply["unit"] = used["y"].unit
+        reply["order"] = _order(view, used["y"], used.get("x"))
+        reply["file"] = {"name": FILE, "text": csv}
+
+    def example(self, name: str, settings: Settings) -> dict[str, Any]:
         """Estimate the noise in a data set of the book; "name+bars" uses its bars."""
         name, _, bars = name.partition("+")
         data = getattr(optk.datasets, name)()
@@ -63,17 +62,74 @@ class Session:
         return {
             "result": self.analysis.summary(),
             "labels": {"x": data.x_label, "y": data.y_label},
+            "unit": Column(0, data.y_label, []).unit,
             "source": f"Data: {data.source}. Terms: {data.licence}.",
         }
 
-    def interval(self) -> list[str]:
-        return self.analysis.interval()
+    def intervals(self) -> list[list[str]]:
+        return self.analysis.intervals()
 
-    def picture(self, narrow: bool) -> str:
-        return self.analysis.picture(narrow)
+    def diagnosis(self, narrow: bool) -> str:
+        return self.analysis.diagnosis(narrow)
 
 
 @lru_cache(maxsize=1)  # choosing another column does not read the file again
-def _read(data: bytes, separator: str, first: int) -> tuple[table.Table, list[Column]]:
-    found = table.read(data, separator, first)
-    return found, columns_of(found)
+def _read(data: bytes, how: frozenset[tuple[str, str]]) -> Overview:
+    settings = dict(how)
+    first = int(settings.get("first") or 0)
+    block = int(settings["block"]) if settings.get("block") else None
+    view = Overview(
+        table.read(data, settings.get("separator", ""), first, block), settings
+    )
+    if settings.get("across"):
+        columns = [entry.column.index for entry in view.varying]
+        return Overview(table.across(view.table, columns), settings)
+    return view
+
+
+def _preview(view: Overview) -> dict[str, Any]:
+    rows = view.table.rows
+    return {
+        "columns": [{"name": c.name, "kind": c.kind} for c in view.columns],
+        "cards": view.cards,
+        "across": view.across,
+        "rows": [row[:2] for row in rows[:SHOWN] + rows[SHOWN:][-1:]],
+        "count": len(rows),
+        "notes": list(view.table.notes),
+        "leftOut": view.table.left_out,
+        "blocks": view.table.blocks,
+        "block": view.table.block,
+    }
+
+
+def _roles(view: Overview, settings: Settings) -> Settings:
+    """Fill in what the reader has not chosen. There is a y only if it has no rival."""
+    only = view.candidates if view.numbers[1:] else view.numbers
+    sure = len(only) == 1 and not view.across
+    y = settings.get("y") or (str(only[0].column.index) if sure else "")
+    sigma = settings.get("sigma", "")
+    x = str(view.x.column.index) if view.x else ""
+    return {
+        "x": settings.get("x", "" if x in (y, sigma) else x),
+        "y": y,
+        "sigma": sigma,
+    }
+
+
+def _order(view: Overview, y: Column, x: Column | None) -> dict[str, Any] | None:
+    """Say what became of an x that is not plainly one. If it matters, give both sds."""
+    axis = view.entries[x.index] if x else next(iter(view.axes), None)
+    if not axis or axis.column is y or (axis.is_strict and (x or axis.is_readable)):
+        return None
+    name, readings = quoted(axis.column.name), view.entries[y.index]
+    if not (x or axis.is_readable):
+        why = "can be read in two ways" if axis.doubt else "cannot all be read"
+        return {"text": f"{name} {why}, so the rows are taken as evenly spaced."}
+    turns = np.any(axis.steps > 0) and np.any(axis.steps < 0)
+    text = f"{name} {'turns back' if turns else 'repeats'}, "
+    text += "and the rows are sorted by it." if x else "so it is not used as x."
+    by_x = quick(readings.values, axis.values)
+    if not differ(readings.std, by_x):
+        return {"text": text}
+    both = {"given": number(readings.std), "sorted": number(by_x)}
+    return {"text": text, "x": str(axis.column.index), "name": name, **both}

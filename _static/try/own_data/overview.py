@@ -1,0 +1,156 @@
+"""The list of a table's columns: what each looks like, and which may be x or y."""
+
+import re
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+import optk
+from optk._arguments import Floats
+from optk._result import number
+from own_data.blocks import FEWEST
+from own_data.columns import Column, as_floats, columns_of, faults, way_of
+from own_data.pictures import outline
+from own_data.problems import Settings, Unreadable
+from own_data.selection import is_sparse
+from own_data.table import NO_NUMBERS, Table
+
+CALENDAR = re.compile(
+    r"(year|yr|yy|yyyy|quarter|month|mo|week|day|dd|doy|date|hour|hr|hh|minute|second)"
+    r"( \(.*)?",
+    re.IGNORECASE,
+)
+STEADY = 0.7  # the share of steps that go on as before; for months it is 10 in 12
+SMOOTHER = 0.75  # how far the sd must fall, for reading across the lines to be offered
+
+
+def quick(y: Floats, x: Floats | None = None) -> float:
+    """Return the paper's estimate with no checks, or NaN if there is none."""
+    kept = ~np.isnan(y) if is_sparse(np.isnan(y).tolist()) else slice(None)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            at = None if x is None else x[kept]
+            return float(optk.estimate(y[kept], at, nan_policy="omit", check=False).std)
+    except ValueError:
+        return np.nan
+
+
+@dataclass
+class Entry:
+    """A column of numbers, dates or times. With a `doubt`, `values` is one reading."""
+
+    column: Column
+    values: Floats
+    doubt: bool
+    faulty: bool
+
+    @cached_property
+    def steps(self) -> Floats:
+        return np.diff(self.values[~np.isnan(self.values)])
+
+    @cached_property
+    def std(self) -> float:
+        return np.nan if self.doubt else quick(self.values)
+
+    @property
+    def is_readable(self) -> bool:
+        """Whether it could serve as x with no question, and with few rows lost."""
+        return not (self.doubt or self.faulty or np.isnan(self.values).mean() > 0.1)
+
+    @property
+    def is_strict(self) -> bool:
+        return bool(np.all(self.steps > 0) or np.all(self.steps < 0))
+
+    @cached_property
+    def nature(self) -> str:
+        """Say why the column is not put forward as y, or return ""."""
+        if self.column.kind != "number" or "day" in self.column.readings:
+            return "dates or times"
+        if self.steps.size + 1 < FEWEST:
+            return "too few numbers"
+        if not (moves := self.steps[self.steps != 0]).size:
+            return "never changes"
+        if CALENDAR.fullmatch(self.column.name):
+            return "part of a date"
+        even = np.isclose(abs(moves), np.median(abs(moves)), rtol=0.05, atol=0)
+        onward = even[1:] & (np.sign(moves[1:]) == np.sign(moves[:-1]))
+        return "moves in even steps" if onward.sum() >= STEADY * onward.size else ""
+
+
+class Overview:
+    """`x` is the column to use unasked, and `candidates` are those put forward as y."""
+
+    def __init__(self, table: Table, settings: Settings) -> None:
+        self.table, self.columns = table, columns_of(table)
+        self.entries = {
+            c.index: self._entry(c, settings) for c in self.columns if c.ways
+        }
+        self.numbers = [e for e in self.entries.values() if e.column.kind == "number"]
+        if not self.numbers:
+            raise Unreadable(NO_NUMBERS)
+        self.varying = [entry for entry in self.numbers if not entry.nature]
+        self.axes = self._axes()
+        self.x = next((e for e in self.axes if e.is_readable and e.is_strict), None)
+        self.candidates = [entry for entry in self.varying if entry is not self.x]
+
+    def _entry(self, column: Column, settings: Settings) -> Entry:
+        try:
+            way, doubt = way_of(column, self.columns, self.table, settings, "x"), False
+        except Unreadable:
+            way, doubt = next(iter(column.readings)), True
+        return Entry(
+            column, as_floats(column, way), doubt, bool(faults(column, way, "x"))
+        )
+
+    def _axes(self) -> list[Entry]:
+        """Return the columns that may be x, the likeliest first.
+
+        They are dates, those that step, and the first of several that vary. The numbers
+        of the rows, which R and pandas write with no name, come last.
+        """
+        names = self.table.names
+        axes = [
+            entry
+            for entry in self.entries.values()
+            if entry.steps.any()
+            and (entry.nature or (entry is self.varying[0] and self.varying[1:]))
+        ]
+        return sorted(
+            axes,
+            key=lambda entry: (
+                entry.column.kind != "date",
+                entry.column.kind != "time",
+                any(names) and not names[entry.column.index],
+            ),
+        )
+
+    @cached_property
+    def cards(self) -> list[dict[str, Any]]:
+        """Describe each column of numbers, the candidates first."""
+        others = [entry for entry in self.numbers if entry.nature or entry is self.x]
+        return [_card(entry, entry is self.x) for entry in self.candidates + others]
+
+    @cached_property
+    def across(self) -> str:
+        """Give the sd along the lines, if the numbers are far smoother that way."""
+        if len(self.varying) < 2:
+            return ""
+        std = quick(np.column_stack([entry.values for entry in self.varying]).ravel())
+        smoother = all(std < SMOOTHER * entry.std for entry in self.varying)
+        return number(std) if smoother else ""
+
+
+def _card(entry: Entry, is_x: bool) -> dict[str, Any]:
+    words = entry.nature or "only rises or falls" * is_x
+    if not words and np.isnan(entry.std):
+        words = "can be read in two ways" if entry.doubt else "no quick estimate"
+    return {
+        "index": str(entry.column.index),
+        "name": entry.column.name,
+        "candidate": not (entry.nature or is_x),
+        "words": words or f"noise {number(entry.std)} {entry.column.unit}".strip(),
+        "outline": outline(entry.values),
+    }
