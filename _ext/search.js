@@ -31,7 +31,7 @@
 
   function judge([page, title, anchor, kind, score], wanted) {
     if (kind) return { page, title, anchor, kind, score: score + TOPIC / 2, text: kind }; // a name in optk
-    const { topics, passages } = bookProse[page];
+    const { title: heading, topics, passages } = bookProse[page];
     const weighed = passages.map(([id, text]) => ({ id: `#${id}`, text, weight: weigh(text, wanted) }));
     const total = weighed.reduce((sum, { weight }) => sum + weight, 0);
     const within = weighed.filter(({ id }) => id === anchor);
@@ -40,11 +40,12 @@
       { id: "", text: "", weight: -1 },
     );
     const asked = topics.some((topic) => stems(topic).every((stem) => wanted.includes(stem)));
+    const named = stems(heading).join(" ") === wanted.join(" "); // the page's own title
     return {
       page,
       title,
-      anchor: anchor || (best.weight > 0 ? best.id : ""),
-      score: score / 2 + 5 * Math.log1p(total) + TOPIC * asked,
+      anchor: named ? "" : anchor || (best.weight > 0 ? best.id : ""),
+      score: score / 2 + 5 * Math.log1p(total) + TOPIC * (asked + 2 * named),
       text: quote(best.text, wanted),
     };
   }

@@ -1,4 +1,4 @@
-"""Give the search page, and the preview of a link, each page's prose and topics.
+"""Give the search page, and the preview of a link, each page's title, prose and topics.
 
 Sphinx's index knows only whether a page has a word. search.js, beside this file, orders
 its results, and quotes from them, with what is written here.
@@ -66,6 +66,7 @@ def collect(app: Sphinx, tree: nodes.document) -> None:
     if topics:  # Sphinx indexes these as if the page had the words
         tree += nodes.meta(name="keywords", content=topics)
     app.env.metadata[app.env.docname]["prose"] = {
+        "title": plain(tree.next_node(nodes.title) or nodes.title()),
         "topics": topics.split(", ") if topics else [],
         "passages": list(passages(tree)),
     }
@@ -105,4 +106,4 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-read", collect)
     app.connect("html-page-context", describe)
     app.connect("build-finished", write)
-    return {"parallel_read_safe": True}
+    return {"parallel_read_safe": True, "env_version": 2}

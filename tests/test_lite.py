@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+from base64 import b64encode
 
 import nbformat
 import pytest
@@ -140,6 +141,34 @@ def test_a_chapter_runs_with_its_explorer(own_pyodide, page, address):
     slider.press("Home")
     readout = page.locator(".optk-readout:visible")
     expect(readout).to_contain_text("True sd 0.5", timeout=PATIENCE)
+
+
+def test_an_upload_keeps_its_bytes_as_the_students_page_says(
+    own_pyodide, page, address
+):
+    press(page, f"{address}/{CHAPTER}.html", RUN)
+    files = {
+        f"{encoding}.{ending}": "U (µV)\n1.5\n".encode(encoding)
+        for encoding in ("utf-8", "utf-16", "cp1252")
+        for ending in ("csv", "dat")
+    }
+    page.evaluate(  # as the Upload button saves them
+        f"""async ([files, code]) => {{
+            for (const [name, content] of Object.entries(files))
+                await jupyterapp.serviceManager.contents.save(
+                    name, {{name, content, type: "file", format: "base64"}});
+            const model = {PANEL}.content.model;
+            const cell = {{cell_type: "code", source: code, metadata: {{}}}};
+            model.fromJSON({{...model.toJSON(), cells: [cell]}});
+        }}""",
+        [
+            {name: b64encode(data).decode() for name, data in files.items()},
+            f"print(*(n for n, b in {files}.items() if open(n, 'rb').read() != b))",
+        ],
+    )
+    assert not run_all(page)
+    altered = "".join(cells(page)[0]["outputs"][0]["text"]).split()
+    assert altered == ["utf-16.csv", "cp1252.csv"]
 
 
 def test_a_problem_set_is_done_kept_through_a_new_build_and_graded(

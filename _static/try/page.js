@@ -88,7 +88,9 @@ document.addEventListener("DOMContentLoaded", () => {
     if (location.protocol === "file:") return raise(FROM_DISK);
     const question = source.bytes ? ["table", [settings], source.bytes] : ["example", [source.example, settings]];
     const work = async (ask) => {
-      reply = await ask("numpy", "", "Reading and estimating…", ...question);
+      const read = (stage) => ask(stage, "", "Reading and estimating…", ...question);
+      const first = await read("numpy");
+      reply = first.needs ? await read(first.needs) : first; // an x that repeats needs SciPy
       const news = show(toAnswer);
       if (!reply.result) return status(news);
       const intervals = await ask("scipy", news, "Finding the interval…", "intervals", []);

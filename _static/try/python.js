@@ -5,8 +5,8 @@ class TryPython {
   // Megabytes once unpacked from the transfer, which is what a download counts.
   static STAGES = {
     numpy: { words: "Python and NumPy", megabytes: 17 },
-    scipy: { words: "SciPy, for the interval", megabytes: 20 },
-    matplotlib: { words: "matplotlib, for the panels", megabytes: 10 },
+    scipy: { words: "SciPy", megabytes: 20 },
+    matplotlib: { words: "matplotlib", megabytes: 10 },
   };
 
   constructor({ worker, pyodide, wheel, archive }, onProgress) {

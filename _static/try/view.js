@@ -62,7 +62,7 @@ class TryView {
     part("list").open ||= !y;
     part("list").hidden = cards.length < 2;
     part("filtering").hidden = cards.length <= 12;
-    say("list-title", y ? `All ${cards.length} columns of numbers` : "Which column do you want? Choose one");
+    say("list-title", y ? `Show all ${cards.length} columns of numbers` : "Choose the column to measure");
   }
 
   filter(text) {
@@ -98,11 +98,12 @@ class TryView {
     const shown = result.estimates.filter((estimate) => estimate.shown);
     const [, agreeing] = shown.length === 1 ? result.estimates : [];
     say("title", `The noise in “${labels.y}”`);
+    say("measure", result.relative ? "as a multiple of your error bars" : "in the same units as the data");
     for (const box of part("estimates").children) {
       const estimate = shown.find(({ kind }) => kind === box.dataset.kind);
       box.hidden = !estimate;
       box.querySelector(".try-std").textContent = estimate?.std ?? "";
-      box.querySelector(".try-unit").textContent = units || "in the column's own units";
+      box.querySelector(".try-unit").textContent = units;
     }
     this.intervals(result, () => "on its way");
     part("estimates").classList.toggle("try-pair", shown.length > 1);
@@ -143,8 +144,8 @@ class TryView {
     say("order-note", order && !order.x && order.text);
     part("order").hidden = !order?.x;
     if (!order?.x) return;
-    const both = `In the order of the file the noise is ${withUnit(order.given)}, and sorted it is ${withUnit(order.sorted)}.`;
-    say("order-text", `${order.text} ${both}`);
+    const otherwise = isSorted ? "In the order of the file" : "Sorted by it,";
+    say("order-text", `${order.text} ${otherwise} the noise would be ${withUnit(order.other)}.`);
     say("reorder", isSorted ? "Keep the order of the file" : `Sort by ${order.name}`);
     part("reorder").onclick = () => this.change({ x: isSorted ? "" : order.x });
   }

@@ -34,7 +34,12 @@ from own_data.session import Session
 
 def ask(name, words, data=None, session=Session()):
     files = [] if data is None else [data.to_bytes()]
-    return json.dumps(getattr(session, name)(*files, *json.loads(words)))
+    try:
+        return json.dumps(getattr(session, name)(*files, *json.loads(words)))
+    except ModuleNotFoundError as error:
+        if error.name != "scipy":
+            raise
+        return json.dumps({"needs": error.name})
 ask`;
 
 const actions = {

@@ -12,10 +12,11 @@ from own_data.lines import spread
 from own_data.problems import Settings, Unreadable, quoted
 from own_data.table import Table
 
-# As in "U (mV)" or "U [mV]"; or as in "U/mV" or "U, mV", if the unit is a common one.
+# As in "U (mV)" or "U [mV]", but not "U (2)" or "U (Filtered)". After a slash or a
+# comma, which are used for much else, only the commonest units count.
 UNIT = re.compile(
-    r"[(\[](?!\d+[)\]])([^()\[\]:=]{1,12})[)\]]"
-    r"|[/,] ?([pnµμumkM]?(?:[VAKWΩ]|Pa|Hz)|°[CF]|%)(?= \(|$)"
+    r"[(\[](?!(?:\d+|[A-Z][a-z]{5,})[)\]])([^()\[\]:=]{1,16})[)\]]"
+    r"|[/,] ?([pnµμumkM]?(?:[VAKWΩ]|Pa|Hz|[Oo]hm)|°[CF]|deg|%)(?= \(|$)"
 )
 
 

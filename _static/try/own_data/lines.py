@@ -27,7 +27,7 @@ NOT_TEXT = (
     "This is not a text file. If it is a workbook, copy its columns and paste them "
     "here, or save it as CSV."
 )
-COMMENT = re.compile(r"""\s*"?(#(?!N/A|NV\b|[A-Z/0]+[!?])|%|//|!)""")
+COMMENT = re.compile(r""" *"?(#(?!N/A|NV\b|[A-Z/0]+[!?])|%|//|!)""")
 # Between spaces, a date keeps its time and a name keeps its (unit).
 WORD = re.compile(
     rf'"[^"]*"|\d+[-/.]\d+[-/.]\d+ {CLOCK}\S*|[^ \t]+(?: [(\[][^)\]]*[)\]])?', re.I

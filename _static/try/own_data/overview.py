@@ -1,7 +1,6 @@
 """The list of a table's columns: what each looks like, and which may be x or y."""
 
 import re
-import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -28,17 +27,24 @@ SMOOTHER = 0.75  # how far the sd must fall, for reading across the lines to be 
 
 
 def quick(y: Floats, x: Floats | None = None) -> float:
-    """Return the paper's estimate with no checks, or NaN if there is none."""
-    kept = ~np.isnan(y) if is_sparse(np.isnan(y).tolist()) else slice(None)
+    """Return the paper's estimate with no checks, or NaN if there is none.
+
+    Where x repeats, one random order stands in for their average, which needs SciPy.
+    """
+    rows = (
+        np.arange(y.size) if x is None else np.random.default_rng(0).permutation(y.size)
+    )
+    if is_sparse(np.isnan(y).tolist()):
+        rows = rows[~np.isnan(y[rows])]
+    at = None if x is None else x[rows]
     try:
-        with warnings.catch_warnings(action="ignore"):
-            at = None if x is None else x[kept]
-            return float(optk.estimate(y[kept], at, nan_policy="omit", check=False).std)
+        found = optk.estimate(y[rows], at, ties="keep", nan_policy="omit", check=False)
     except ValueError:
         return np.nan
+    return float(found.std)
 
 
-@dataclass
+@dataclass(eq=False)
 class Entry:
     """A column of numbers, dates or times. With a `doubt`, `values` is one reading."""
 
@@ -64,6 +70,10 @@ class Entry:
     def is_strict(self) -> bool:
         return bool(np.all(self.steps > 0) or np.all(self.steps < 0))
 
+    @property
+    def is_plain_x(self) -> bool:
+        return self.is_readable and self.is_strict
+
     @cached_property
     def nature(self) -> str:
         """Say why the column is not put forward as y, or return ""."""
@@ -81,7 +91,7 @@ class Entry:
 
 
 class Overview:
-    """`x` is the column to use unasked, and `candidates` are those put forward as y."""
+    """A table's columns. `candidates` are those that are put forward as y."""
 
     def __init__(self, table: Table, settings: Settings) -> None:
         self.table, self.columns = table, columns_of(table)
@@ -93,8 +103,14 @@ class Overview:
             raise Unreadable(NO_NUMBERS)
         self.varying = [entry for entry in self.numbers if not entry.nature]
         self.axes = self._axes()
-        self.x = next((e for e in self.axes if e.is_readable and e.is_strict), None)
-        self.candidates = [entry for entry in self.varying if entry is not self.x]
+        x = next((axis for axis in self.axes if axis.is_plain_x), None)
+        self.candidates = [entry for entry in self.varying if entry is not x]
+
+    def x_for(self, y: Entry | None) -> Entry | None:
+        """Return the x to use unasked. One after y serves if there is none before."""
+        others = [entry for entry in self.entries.values() if entry is not y]
+        axes = [axis for axis in self.axes if axis is not y] or others
+        return next((axis for axis in axes if axis.is_plain_x), None)
 
     def _entry(self, column: Column, settings: Settings) -> Entry:
         try:
@@ -108,15 +124,18 @@ class Overview:
     def _axes(self) -> list[Entry]:
         """Return the columns that may be x, the likeliest first.
 
-        They are dates, those that step, and the first of several that vary. The numbers
-        of the rows, which R and pandas write with no name, come last.
+        They are dates, the first column, and any that comes before the readings. The
+        numbers of the rows, which R and pandas write with no name, come last.
         """
         names = self.table.names
+        moving = [entry for entry in self.entries.values() if entry.steps.any()]
+        # Of several columns that vary, the first may be an uneven x.
+        readings = self.varying[1:] or self.varying or moving[1:] or moving
         axes = [
             entry
-            for entry in self.entries.values()
-            if entry.steps.any()
-            and (entry.nature or (entry is self.varying[0] and self.varying[1:]))
+            for entry in moving
+            if entry.column.kind != "number"
+            or entry.column.index < readings[0].column.index
         ]
         return sorted(
             axes,
@@ -130,8 +149,8 @@ class Overview:
     @cached_property
     def cards(self) -> list[dict[str, Any]]:
         """Describe each column of numbers, the candidates first."""
-        others = [entry for entry in self.numbers if entry.nature or entry is self.x]
-        return [_card(entry, entry is self.x) for entry in self.candidates + others]
+        others = [entry for entry in self.numbers if entry not in self.candidates]
+        return [_card(entry, entry not in others) for entry in self.candidates + others]
 
     @cached_property
     def across(self) -> str:
@@ -143,14 +162,14 @@ class Overview:
         return number(std) if smoother else ""
 
 
-def _card(entry: Entry, is_x: bool) -> dict[str, Any]:
-    words = entry.nature or "only rises or falls" * is_x
+def _card(entry: Entry, is_candidate: bool) -> dict[str, Any]:
+    words = "" if is_candidate else entry.nature or "only rises or falls"
     if not words and np.isnan(entry.std):
         words = "can be read in two ways" if entry.doubt else "no quick estimate"
     return {
         "index": str(entry.column.index),
         "name": entry.column.name,
-        "candidate": not (entry.nature or is_x),
+        "candidate": is_candidate,
         "words": words or f"noise {number(entry.std)} {entry.column.unit}".strip(),
         "outline": outline(entry.values),
     }

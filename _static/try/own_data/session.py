@@ -104,20 +104,18 @@ def _preview(view: Overview) -> dict[str, Any]:
 
 def _roles(view: Overview, settings: Settings) -> Settings:
     """Fill in what the reader has not chosen. There is a y only if it has no rival."""
+    known = {"", *map(str, view.entries)}  # a choice may outlive its table
+    settings = {role: settings[role] for role in ROLES if settings.get(role) in known}
     only = view.candidates if view.numbers[1:] else view.numbers
     sure = len(only) == 1 and not view.across
     y = settings.get("y") or (str(only[0].column.index) if sure else "")
-    sigma = settings.get("sigma", "")
-    x = str(view.x.column.index) if view.x else ""
-    return {
-        "x": settings.get("x", "" if x in (y, sigma) else x),
-        "y": y,
-        "sigma": sigma,
-    }
+    axis = view.x_for(view.entries[int(y)] if y else None)
+    x, sigma = str(axis.column.index) if axis else "", settings.get("sigma", "")
+    return {"x": settings.get("x", "" if x == sigma else x), "y": y, "sigma": sigma}
 
 
 def _order(view: Overview, y: Column, x: Column | None) -> dict[str, Any] | None:
-    """Say what became of an x that is not plainly one. If it matters, give both sds."""
+    """Say what became of a doubtful x, and give the other sd if it differs."""
     axis = view.entries[x.index] if x else next(iter(view.axes), None)
     if not axis or axis.column is y or (axis.is_strict and (x or axis.is_readable)):
         return None
@@ -131,5 +129,5 @@ def _order(view: Overview, y: Column, x: Column | None) -> dict[str, Any] | None
     by_x = quick(readings.values, axis.values)
     if not differ(readings.std, by_x):
         return {"text": text}
-    both = {"given": number(readings.std), "sorted": number(by_x)}
-    return {"text": text, "x": str(axis.column.index), "name": name, **both}
+    other = number(readings.std) if x else f"about {float(f'{by_x:.2g}'):g}"
+    return {"text": text, "x": str(axis.column.index), "name": name, "other": other}

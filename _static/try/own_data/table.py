@@ -112,9 +112,11 @@ def _left_out(left: list[Line]) -> str:
 
 def _header(above: list[Row], block: Block, separator: str, text: str) -> list[Row]:
     """Return the row of names and those of units. `text` is the first line of data."""
-    above = [row for row in above if re.search(r"\w", "".join(row.cells))]
-    plain = [row for row in above if row.shape != blocks.COMMENT][-HEADER_ROWS:]
-    remarks = [row for row in above[-2:] if row not in plain]
+    plain = [row for row in above if row.shape != blocks.COMMENT]
+    plain = [row for row in plain if re.search(r"\w", "".join(row.cells))][
+        -HEADER_ROWS:
+    ]
+    remarks = [row for row in above if row.shape != GAP][-2:]
     remarks = [row for row in remarks if not any(map(is_value, row.cells))]
     first = block.rows[0]
     for rows in plain, remarks:
@@ -146,7 +148,9 @@ def _names_and_units(rows: list[Row], block: Block, separator: str) -> list[Row]
     header: list[Row] = []
     for row in reversed(rows):
         apart = header and header[0].line - row.line > spacing
-        if apart or (header and VALUE in row.shape[:needed]):
+        # Numbers above a row of names are settings. Above "Volt, Volt" they are names.
+        named = header and len({*header[0].cells[:needed]}) == needed
+        if apart or (named and VALUE in row.shape[:needed]):
             break
         if len(row.cells) >= needed and _extent(row) <= width:
             header.insert(0, row)
