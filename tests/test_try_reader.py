@@ -1,28 +1,21 @@
-"""The Python of "Try your own data", run here and not in a browser.
+"""How "Try your own data" reads cells and lines, run here and not in a browser.
 
 Tables are written from known arrays, so those arrays are the expected values.
 """
 
 import importlib
-import io
-import re
+import json
 import sys
-import warnings
 from pathlib import Path
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import optk
-from optk._checks.report import NAMES
-
 ROOT = Path(__file__).parent.parent
 sys.path.append(str(ROOT / "_static" / "try"))
 Session = importlib.import_module("own_data.session").Session
-FORM = (ROOT / "_ext/templates/try-form.html").read_text(encoding="utf-8")
 
 X = np.arange(40) / 4
 Y = (1200 * np.sin(X / 3) + np.random.default_rng(1).normal(0, 9, 40)).round(2)
@@ -41,6 +34,12 @@ def continental(text):
 def ask(text, **settings):
     data = text if isinstance(text, bytes) else text.encode()
     return Session().table(data, settings)
+
+
+def choices(reply):
+    """Return the buttons of a fault or a question, with the settings that each sets."""
+    assert "result" not in reply
+    return dict(reply["problem"]["choices"])
 
 
 def column(reply, role, kind=float):
@@ -112,6 +111,7 @@ def test_reads_dates(pattern):
 
 MONTHLY = rows("01/{x:02}/2024;{y}", np.arange(1, 13), Y[:12])
 SQUARES = 1000 + np.arange(40) ** 2
+DIGITS = np.arange(40) ** 2 % 7
 
 
 @pytest.mark.parametrize(
@@ -121,7 +121,7 @@ SQUARES = 1000 + np.arange(40) ** 2
         (MONTHLY, "01/02/2024", "x", "M8[D]", ["2024-02-01", "2024-01-02"]),
         (rows("{x:%Y%m%d},{y}", DAYS), "20240101", "x", str, [20240102, "2024-01-02"]),
         (
-            rows("{x},{y}", np.arange(40), np.arange(40) % 7),
+            rows("{x},{y}", np.arange(40), DIGITS),
             "0,0",
             "y",
             float,
@@ -130,10 +130,10 @@ SQUARES = 1000 + np.arange(40) ** 2
     ],
 )
 def test_asks_what_is_ambiguous_and_obeys(text, cell, role, kind, second):
-    reply = ask(text)
-    question = reply["question"]
-    assert "result" not in reply and cell in question["text"]
-    replies = [ask(text, **{question["setting"]: one}) for one in question["answers"]]
+    chosen = {"x": "0"} if role == "x" else {}
+    reply = ask(text, **chosen)
+    assert cell in reply["problem"]["text"]
+    replies = [ask(text, **chosen, **answer) for answer in choices(reply).values()]
     found = [column(reply, role, kind)[1] for reply in replies]
     assert found == np.array(second, kind).tolist()
 
@@ -142,28 +142,40 @@ def test_a_neighbouring_column_settles_the_decimal_mark():
     assert column(ask(rows("{x};{y:,}", X, SQUARES)), "y")[1] == 1001
 
 
-@pytest.mark.parametrize("number", [2, 3, 20, 41])
-@pytest.mark.parametrize("line", ["1,12..5", "1,<0.1", "1,inf", "1,2,3", '1,"2,5"'])
-def test_names_the_line_that_it_cannot_read(number, line):
-    text = with_line(CSV, number, line)
+@pytest.mark.parametrize("number", [3, 20, 40])
+@pytest.mark.parametrize("cells", ["12..5", "<0.1", "inf", "2,3", '"2,5"'])
+def test_names_the_line_that_it_cannot_read(number, cells):
+    text = with_line(CSV, number, f"{X[number - 2]},{cells}")
     reply = ask(text)
-    assert reply["error"].startswith(f"Line {number} has") and reply["passable"]
-    y = column(ask(text, gaps="yes"), "y")
+    assert reply["problem"]["text"].startswith(f"Line {number} has")
+    y = column(ask(text, **choices(reply)["Take such lines as gaps"]), "y")
     np.testing.assert_array_equal(y, np.where(np.arange(2, 42) == number, np.nan, Y))
+
+
+def test_offers_a_later_start_before_gaps():
+    text = with_line(CSV, 4, "0.5,warming up")
+    offered = choices(ask(text))
+    assert [*offered] == ["Start on line 5", "Take such lines as gaps"]
+    reply = ask(text, **offered["Start on line 5"])
+    assert column(reply, "y").tolist() == Y[3:].tolist()
+    assert reply["labels"] == {"x": "t", "y": "v"}
+
+
+def test_never_takes_most_of_a_table_as_gaps():
+    text = rows("{x} {y} 1 2 3\n{x} 4\n{x} 5") + "10 1 1 2 3"
+    reply = ask(text, y="1", gaps="yes")
+    assert "2 cells" in reply["problem"]["text"] and not choices(reply)
 
 
 @pytest.mark.parametrize(
     ("text", "settings", "words"),
     [
-        (CSV + "Total,17", {"x": ""}, "Line 42 has “Total”"),
-        (CSV + "\n" + CSV, {}, "Line 43 has “t”"),
         (with_line(rows("{x} {y} 1"), 9, "2.0 1"), {}, "Line 9 has 2 cells"),
         (rows("{x},{y},0"), {"sigma": "2"}, "an error bar must be positive"),
         ("t,v\n" + rows("{x},{y}").replace(".", ","), {}, "2 names"),
         (CSV, {"x": "1"}, "chosen twice"),
         (CSV, {"first": "99"}, "no data from line 99"),
-        (rows("{x:02}:00,{y}", np.arange(40) % 24), {}, "line 25 the time goes back"),
-        ("1.5\n2.5\n", {}, "At least 10 readings"),
+        ("1.5\n2.5\n", {}, "At least 10 points"),
         ("some\nwords", {}, "No column of numbers"),
         (" \n", {}, "No column of numbers"),
         (b"PK\x03\x04abc", {}, "not a text file"),
@@ -171,7 +183,7 @@ def test_names_the_line_that_it_cannot_read(number, line):
     ],
 )
 def test_says_what_is_wrong(text, settings, words):
-    assert words in ask(text, **settings)["error"]
+    assert words in ask(text, **settings)["problem"]["text"]
 
 
 @pytest.mark.parametrize("mark", ["", "NA", "#N/A", "nan"])
@@ -179,6 +191,11 @@ def test_a_missing_cell_is_a_gap(mark):
     expected = np.where(X == 2, np.nan, Y)
     for text in with_line(CSV, 10, f"2,{mark}"), with_line(rows("{y}"), 9, mark):
         np.testing.assert_array_equal(column(ask(text), "y"), expected)
+
+
+def test_a_column_that_is_filled_now_and_then_is_closed_up():
+    reply = ask("t,v\n" + rows("{x},{y}\n{x}01,\n{x}02,") + "10,")
+    assert column(reply, "y").tolist() == Y.tolist()
 
 
 def test_a_cell_taken_as_a_gap_is_like_an_empty_one():
@@ -193,58 +210,8 @@ def test_one_row_is_a_series():
 @given(st.text('0123456789,.;:-/"e#a \t\n', max_size=80), st.integers(0, len(CSV)))
 def test_any_text_gets_an_answer_a_question_or_a_reason(junk, at):
     for text in junk, CSV[:at] + junk + CSV[at:]:
-        assert len(ask(text).keys() & {"result", "question", "error"}) == 1
-
-
-def repeat(reply, folder, monkeypatch):
-    """Run the lines that the page shows, beside the file that it offers."""
-    monkeypatch.chdir(folder)
-    monkeypatch.setattr(plt, "show", lambda: plt.close("all"))
-    if file := reply.get("file"):
-        Path(file["name"]).write_text(file["text"])
-    with warnings.catch_warnings(action="ignore", category=optk.AssumptionWarning):
-        exec(reply["result"]["script"], names := {})
-    return names["found"]
-
-
-GAPPY = np.where(X == 2, np.nan, Y)
-STAMPS = 1_700_000_000 * 10**9 + np.arange(40) ** 2
-
-
-@pytest.mark.parametrize(
-    ("text", "settings", "arrays"),
-    [
-        (rows("{y}"), {}, {"y": Y}),
-        (rows("{x},{y},4", DAYS, GAPPY), {"sigma": "2"}, {"y": GAPPY, "x": DAYS}),
-        (rows("{x},{y}", STAMPS), {}, {"y": Y, "x": STAMPS}),
-    ],
-)
-def test_the_lines_repeat_the_result(text, settings, arrays, tmp_path, monkeypatch):
-    options = {"method": "robust", "r": "auto", "nan_policy": "omit", "check": False}
-    expected = optk.estimate(**arrays, sigma=4 if settings else None, **options).std
-    reply = ask(text, **settings)
-    assert float(reply["result"]["std"]) == pytest.approx(expected, rel=5e-4)
-    assert repeat(reply, tmp_path, monkeypatch).std == pytest.approx(expected)
-
-
-@pytest.mark.parametrize(
-    "name", re.findall(r'value="(.+?)"', FORM.partition("try-use")[0])
-)
-def test_every_data_set_of_the_form_has_an_answer(name):
-    result = Session().example(name, {})["result"]
-    assert float(result["std"]) > 0 and not result["others"]
-
-
-def test_the_call_that_a_warning_names_can_be_made(tmp_path, monkeypatch):
-    y = np.convolve(np.random.default_rng(2).normal(size=1003), np.ones(4), "valid")
-    np.savetxt(text := io.StringIO(), y)
-    first = ask(text.getvalue())["result"]
-    assert "from point to point" in first["cautions"]["correlation"][0]
-    second = ask(text.getvalue(), call=first["advice"])
-    std = repeat(second, tmp_path, monkeypatch).std
-    assert float(second["result"]["std"]) == pytest.approx(std, rel=5e-4)
-    assert std == pytest.approx(2, rel=0.1)  # the sd of a sum of four
-
-
-def test_the_form_explains_every_caution():
-    assert re.findall(r'call caution\("(.+?)"', FORM) == list(NAMES)
+        reply = ask(text)
+        if not reply.keys() & {"result", "problem"}:  # a list of columns
+            reply = ask(text, y=reply["table"]["cards"][0]["index"])
+        assert len(reply.keys() & {"result", "problem"}) == 1
+        json.dumps(reply, allow_nan=False)

@@ -60,7 +60,8 @@ class TryView {
     }
     for (const button of part("cards").children) button.ariaPressed = button.value === y;
     part("list").open ||= !y;
-    part("list").hidden = cards.length < 2;
+    part("list").hidden = cards.length < 2 && Boolean(y);
+    part("unlikely").hidden = cards.some(({ candidate }) => candidate);
     part("filtering").hidden = cards.length <= 12;
     say("list-title", y ? `Show all ${cards.length} columns of numbers` : "Choose the column to measure");
   }

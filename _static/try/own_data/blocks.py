@@ -25,6 +25,11 @@ class Row(NamedTuple):
     shape: str = ""
     fault: str = ""  # why the cells cannot be matched with the columns
 
+    @property
+    def extent(self) -> int:
+        """How many cells there are, up to the last that holds anything."""
+        return max((i + 1 for i, cell in enumerate(self.cells) if cell), default=0)
+
 
 class Block(NamedTuple):
     shape: str  # the usual one

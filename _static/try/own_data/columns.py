@@ -25,6 +25,7 @@ class Column:
     index: int
     name: str
     cells: list[str] = field(repr=False)
+    allowed: tuple[str, ...] = tuple(WAYS)
 
     @property
     def unit(self) -> str:
@@ -39,8 +40,11 @@ class Column:
     @cached_property
     def ways(self) -> list[str]:
         """The ways that read at least half of the column. There are none for text."""
-        counts = {n: sum(map(bool, map(WAYS[n].read, self.sample))) for n in WAYS}
-        return [name for name in WAYS if 0 < 2 * counts[name] >= len(self.sample)]
+        counts = {
+            name: sum(WAYS[name].read(cell) is not None for cell in self.sample)
+            for name in self.allowed
+        }
+        return [name for name in counts if 0 < 2 * counts[name] >= len(self.sample)]
 
     @property
     def kind(self) -> str:
@@ -55,8 +59,12 @@ class Column:
 
 
 def columns_of(table: Table) -> list[Column]:
+    """Where commas only ever separate the columns, none has a decimal comma."""
+    inside = any("," in "".join(row.cells) for row in table.rows)
+    barred = "comma" if table.separator == "comma" and not inside else ""
+    allowed = tuple(way for way in WAYS if way != barred)
     return [
-        Column(i, name or f"column {i + 1}", [row.cells[i] for row in table.rows])
+        Column(i, name or f"column {i + 1}", [r.cells[i] for r in table.rows], allowed)
         for i, name in enumerate(table.names)
     ]
 
@@ -79,8 +87,6 @@ def way_of(
         shown = {other.ways[0] for other in others if _shows_its_mark(other)}
         if len(shown) == 1:
             return shown.pop()
-        if table.separator == "comma" and not any("," in c for c in column.cells):
-            return "point"
     pairs = zip(readings[first], readings[rival], strict=True)
     at = next(i for i, (ours, theirs) in enumerate(pairs) if ours != theirs)
     raise Unreadable(
@@ -130,6 +136,5 @@ def as_floats(column: Column, way: str) -> Floats:
     if kind == "f8":
         return np.array([float(text or "nan") for text in texts])
     stamps = np.array(texts, kind)
-    return np.where(
-        [*map(bool, texts)], (stamps - np.fmin.reduce(stamps)).astype(float), np.nan
-    )
+    offsets = (stamps - np.fmin.reduce(stamps)).astype(float)
+    return np.where([text is None for text in texts], np.nan, offsets)

@@ -137,7 +137,7 @@ def find_separator(lines: list[Line]) -> str:
 
 def _digits_read(line: Line, separator: str) -> int:
     values = filter(is_value, split(line, separator)[:SAMPLE])
-    return sum(map(str.isdigit, "".join(values)))
+    return sum(map(str.isdigit, "".join(v for v in values if not v.endswith(","))))
 
 
 def _has_comma_header(lines: list[Line], width: int) -> bool:

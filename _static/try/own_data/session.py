@@ -9,6 +9,7 @@ import optk
 from optk._result import number
 from own_data import table
 from own_data.analysis import Analysis, differ
+from own_data.blocks import FEWEST
 from own_data.columns import Column
 from own_data.overview import Overview, quick
 from own_data.problems import Settings, Unreadable, quoted
@@ -106,7 +107,9 @@ def _roles(view: Overview, settings: Settings) -> Settings:
     """Fill in what the reader has not chosen. There is a y only if it has no rival."""
     known = {"", *map(str, view.entries)}  # a choice may outlive its table
     settings = {role: settings[role] for role in ROLES if settings.get(role) in known}
-    only = view.candidates if view.numbers[1:] else view.numbers
+    only = view.candidates
+    if len(view.table.rows) < FEWEST:  # any column will do, to say that it is too short
+        only = view.numbers[-1:]
     sure = len(only) == 1 and not view.across
     y = settings.get("y") or (str(only[0].column.index) if sure else "")
     axis = view.x_for(view.entries[int(y)] if y else None)
