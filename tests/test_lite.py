@@ -153,21 +153,23 @@ def test_an_upload_keeps_its_bytes_as_the_students_page_says(
         for ending in ("csv", "dat")
     }
     page.evaluate(  # as the Upload button saves them
-        f"""async ([files, code]) => {{
+        """async files => {
             for (const [name, content] of Object.entries(files))
                 await jupyterapp.serviceManager.contents.save(
-                    name, {{name, content, type: "file", format: "base64"}});
-            const model = {PANEL}.content.model;
-            const cell = {{cell_type: "code", source: code, metadata: {{}}}};
-            model.fromJSON({{...model.toJSON(), cells: [cell]}});
+                    name, {name, content, type: "file", format: "base64"});
+        }""",
+        {name: b64encode(data).decode() for name, data in files.items()},
+    )
+    page.evaluate(
+        f"""code => {{
+            for (const cell of {PANEL}.content.model.cells)
+                if (cell.type == "code") cell.sharedModel.setSource(code);
         }}""",
-        [
-            {name: b64encode(data).decode() for name, data in files.items()},
-            f"print(*(n for n, b in {files}.items() if open(n, 'rb').read() != b))",
-        ],
+        f"print(*(n for n, b in {files}.items() if open(n, 'rb').read() != b))",
     )
     assert not run_all(page)
-    altered = "".join(cells(page)[0]["outputs"][0]["text"]).split()
+    output, *_ = (output for cell in cells(page) for output in cell.get("outputs", []))
+    altered = "".join(output["text"]).split()
     assert altered == ["utf-16.csv", "cp1252.csv"]
 
 

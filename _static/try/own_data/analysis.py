@@ -46,7 +46,7 @@ class Analysis:
             Path(FILE).write_text(csv, encoding="ascii")
             with warnings.catch_warnings(action="ignore"):  # that it has no rows
                 exec(loading, self.names)
-        self.arrays = [self.names.get(name) for name in ("y", "x", "sigma")]
+        self.arrays: list[Any] = [*map(self.names.get, ("y", "x", "sigma"))]
         gaps = np.any([np.isnan(a) for a in self.arrays if a is not None], axis=0)
         self.points = int(np.sum(~gaps))
         if self.points < FEWEST_TO_CHOOSE:
@@ -70,10 +70,11 @@ class Analysis:
                 found = eval(call, self.names)
             except ValueError as error:
                 raise Unreadable(f"optk cannot use these data. {error}") from None
-        findings, others = [], []
+        findings: list[Any] = []
+        others = []
         for warning in (one.message for one in caught or []):
             if isinstance(warning, optk.AssumptionWarning):
-                findings += getattr(warning, "_findings", [])
+                findings += warning._findings
             elif isinstance(warning, UserWarning):
                 others.append(str(warning))
         return Run(kind, call, found, findings, others)

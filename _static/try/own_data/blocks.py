@@ -10,12 +10,13 @@ from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
-from optk._reading.options import FEWEST_TO_CHOOSE as FEWEST
+from optk._reading.options import FEWEST_TO_CHOOSE
 from own_data.cells import is_missing, is_value
 
 VALUE, GAP, WORDS, FAULTY = "v_w?"
 COMMENT = "#"  # the whole shape of a comment
 ONES = str.maketrans("0123456789", "1" * 10)  # 11/11/11 and 11:11 are still values
+FEWEST = FEWEST_TO_CHOOSE  # rows that make a series
 SHAPES = 5  # how many of the commonest shapes are looked for
 
 

@@ -27,11 +27,6 @@ class Column:
     cells: list[str] = field(repr=False)
     allowed: tuple[str, ...] = tuple(WAYS)
 
-    @property
-    def unit(self) -> str:
-        match = UNIT.search(self.name)
-        return match[1] or match[2] if match else ""
-
     @cached_property
     def sample(self) -> list[str]:
         there = [cell for cell in self.cells if not is_missing(cell)]
@@ -56,6 +51,11 @@ class Column:
         every = {name: [*map(WAYS[name].read, self.cells)] for name in self.ways}
         fewest = min((values.count(None) for values in every.values()), default=0)
         return {name: v for name, v in every.items() if v.count(None) == fewest}
+
+
+def unit_of(name: str) -> str:
+    match = UNIT.search(name)
+    return match[1] or match[2] if match else ""
 
 
 def columns_of(table: Table) -> list[Column]:

@@ -11,7 +11,7 @@ import optk
 from optk._arguments import Floats
 from optk._result import number
 from own_data.blocks import FEWEST
-from own_data.columns import Column, as_floats, columns_of, faults, way_of
+from own_data.columns import Column, as_floats, columns_of, faults, unit_of, way_of
 from own_data.pictures import outline
 from own_data.problems import Settings, Unreadable
 from own_data.selection import is_sparse
@@ -31,9 +31,9 @@ def quick(y: Floats, x: Floats | None = None) -> float:
 
     Where x repeats, one random order stands in for their average, which needs SciPy.
     """
-    rows = (
-        np.arange(y.size) if x is None else np.random.default_rng(0).permutation(y.size)
-    )
+    rows = np.arange(y.size)
+    if x is not None:
+        np.random.default_rng(0).shuffle(rows)
     if is_sparse(np.isnan(y).tolist()):
         rows = rows[~np.isnan(y[rows])]
     at = None if x is None else x[rows]
@@ -124,18 +124,18 @@ class Overview:
     def _axes(self) -> list[Entry]:
         """Return the columns that may be x, the likeliest first.
 
-        They are dates, the first column, and any that comes before the readings. The
+        They are dates, and any column that comes before the measurements. The
         numbers of the rows, which R and pandas write with no name, come last.
         """
         names = self.table.names
         moving = [entry for entry in self.entries.values() if entry.steps.any()]
         # Of several columns that vary, the first may be an uneven x.
-        readings = self.varying[1:] or self.varying or moving[1:] or moving
+        measured = self.varying[1:] or self.varying or moving[1:] or moving
         axes = [
             entry
             for entry in moving
             if entry.column.kind != "number"
-            or entry.column.index < readings[0].column.index
+            or entry.column.index < measured[0].column.index
         ]
         return sorted(
             axes,
@@ -166,10 +166,11 @@ def _card(entry: Entry, is_candidate: bool) -> dict[str, Any]:
     words = "" if is_candidate else entry.nature or "only rises or falls"
     if not words and np.isnan(entry.std):
         words = "can be read in two ways" if entry.doubt else "no quick estimate"
+    unit = unit_of(entry.column.name)
     return {
         "index": str(entry.column.index),
         "name": entry.column.name,
         "candidate": is_candidate,
-        "words": words or f"noise {number(entry.std)} {entry.column.unit}".strip(),
+        "words": words or f"noise {number(entry.std)} {unit}".strip(),
         "outline": outline(entry.values),
     }

@@ -19,7 +19,8 @@ def outline(y: Floats) -> list[list[float]]:
         heights = (heights - heights.min()) / span
     else:
         heights[:] = 0.5
-    return np.round(100 * np.c_[at / max(y.size - 1, 1), heights], 1).tolist()  # type: ignore[no-any-return]
+    points = np.column_stack([at / max(y.size - 1, 1), heights])
+    return [point.tolist() for point in np.round(100 * points, 1)]
 
 
 def _extremes(y: Floats, count: int) -> NDArray[np.intp]:

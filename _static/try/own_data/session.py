@@ -10,7 +10,7 @@ from optk._result import number
 from own_data import table
 from own_data.analysis import Analysis, differ
 from own_data.blocks import FEWEST
-from own_data.columns import Column
+from own_data.columns import Column, unit_of
 from own_data.overview import Overview, quick
 from own_data.problems import Settings, Unreadable, quoted
 from own_data.selection import FILE, ROLES, select
@@ -48,7 +48,7 @@ class Session:
         reply["labels"] = {role: column.name for role, column in used.items()}
         if "x" in used and used["x"].kind == "time":
             reply["labels"]["x"] += ", in seconds"
-        reply["unit"] = used["y"].unit
+        reply["unit"] = unit_of(used["y"].name)
         reply["order"] = _order(view, used["y"], used.get("x"))
         reply["file"] = {"name": FILE, "text": csv}
 
@@ -63,7 +63,7 @@ class Session:
         return {
             "result": self.analysis.summary(),
             "labels": {"x": data.x_label, "y": data.y_label},
-            "unit": Column(0, data.y_label, []).unit,
+            "unit": unit_of(data.y_label),
             "source": f"Data: {data.source}. Terms: {data.licence}.",
         }
 
@@ -122,15 +122,16 @@ def _order(view: Overview, y: Column, x: Column | None) -> dict[str, Any] | None
     axis = view.entries[x.index] if x else next(iter(view.axes), None)
     if not axis or axis.column is y or (axis.is_strict and (x or axis.is_readable)):
         return None
-    name, readings = quoted(axis.column.name), view.entries[y.index]
+    name, series = quoted(axis.column.name), view.entries[y.index]
     if not (x or axis.is_readable):
         why = "can be read in two ways" if axis.doubt else "cannot all be read"
-        return {"text": f"{name} {why}, so the rows are taken as evenly spaced."}
+        cure = "If they are not, choose it as x under “What was read”."
+        return {"text": f"{name} {why}, so the rows are taken as evenly spaced. {cure}"}
     turns = np.any(axis.steps > 0) and np.any(axis.steps < 0)
     text = f"{name} {'turns back' if turns else 'repeats'}, "
     text += "and the rows are sorted by it." if x else "so it is not used as x."
-    by_x = quick(readings.values, axis.values)
-    if not differ(readings.std, by_x):
+    by_x = quick(series.values, axis.values)
+    if not differ(series.std, by_x):
         return {"text": text}
-    other = number(readings.std) if x else f"about {float(f'{by_x:.2g}'):g}"
+    other = number(series.std) if x else f"about {float(f'{by_x:.2g}'):g}"
     return {"text": text, "x": str(axis.column.index), "name": name, "other": other}

@@ -11,7 +11,7 @@ from own_data.problems import Unreadable, quoted
 
 MOST_COLUMNS = 200
 NO_NUMBERS = (
-    "No column of numbers was found. Give one reading to a line, with no unit inside "
+    "No column of numbers was found. Give one value to a line, with no unit inside "
     "its cell, and check what separates the columns."
 )
 
