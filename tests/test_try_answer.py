@@ -58,10 +58,10 @@ def test_two_estimates_are_shown_only_if_they_differ():
     y = np.random.default_rng(5).normal(size=300)
     clean, spiked = (result_for(z) for z in (y, np.where(np.arange(300) == 99, 60, y)))
     assert [estimate["shown"] for estimate in clean["estimates"]] == [True, False]
-    assert not clean["findings"]
+    assert not clean["cautions"] and not clean["doubts"]
     assert [estimate["shown"] for estimate in spiked["estimates"]] == [True, True]
     assert [e["value"] for e in spiked["estimates"]] == pytest.approx([13**0.5, 1], 0.1)
-    assert not any("std" in finding for finding in spiked["findings"])  # none twice
+    assert "outliers" in spiked["cautions"] and not spiked["doubts"]  # no sd twice
 
 
 def test_the_picture_keeps_a_spike_and_its_line_follows_the_curve():
@@ -84,11 +84,17 @@ def test_every_data_set_of_the_form_has_an_answer(name):
 
 def test_smoothed_noise_gets_a_second_number_and_its_call_gives_that():
     result = result_for(SMOOTHED)
-    (finding,) = (finding for finding in result["findings"] if "std" in finding)
+    (finding,) = result["doubts"]
     assert finding["caution"] == "correlation" and finding["text"]
     (second,) = result_for(SMOOTHED, call=finding["call"])["estimates"]
     assert second["std"] == finding["std"]
     assert second["value"] == pytest.approx(2, rel=0.1)  # the sd of a sum of four
+
+
+def test_a_doubt_with_no_number_is_still_said():
+    coarse = 20 + np.random.default_rng(2).normal(0, 0.3, 500).round()
+    doubts = {doubt["caution"]: doubt for doubt in result_for(coarse)["doubts"]}
+    assert doubts["rounding"]["text"] and not doubts["rounding"]["std"]
 
 
 def test_the_form_explains_every_caution():

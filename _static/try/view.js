@@ -113,10 +113,11 @@ class TryView {
     say("others", result.others.map((text) => `optk warns: ${text} Check which column is which.`).join(" "));
     part("relative").hidden = !result.relative;
     this.order(order, Boolean(labels.x), (std) => `${std} ${unit}`.trim());
-    const findings = result.findings.filter(({ caution }) => !(caution === "order" && order?.x));
-    this.findings(findings, withUnit);
+    // The question about the order of the rows is asked once.
+    this.doubts(result.doubts.filter(({ caution }) => !(caution === "order" && order?.x)), withUnit);
+    this.cautions(result.cautions);
     part("unchecked").hidden = result.checked;
-    part("clean").hidden = !result.checked || findings.length > 0 || shown.length > 1 || Boolean(order?.x);
+    part("clean").hidden = !result.checked || result.cautions.length > 0 || shown.length > 1 || Boolean(order?.x);
     say("law", result.law && `The noise seems to follow the level of the signal: ${result.law}.`);
     const along = labels.x ? `along “${labels.x}”` : "in the order of the file";
     say("about", `${result.points.toLocaleString("en")} points, ${along}. ${source ?? ""}`);
@@ -151,23 +152,24 @@ class TryView {
     part("reorder").onclick = () => this.change({ x: isSorted ? "" : order.x });
   }
 
-  // A finding that gives another number stands beside the answer. All are explained below.
-  findings(findings, withUnit) {
+  doubts(doubts, withUnit) {
     const { part, element } = TryView;
-    const doubts = findings.filter(({ std }) => std);
-    part("doubts").replaceChildren(
-      ...doubts.map(({ text, std, call }, i) => {
-        const line = element("p", { className: "try-doubt" }, "It is ", element("strong", {}, withUnit(std)), ` if ${text}. `);
-        const isLast = !doubts.slice(i + 1).some((later) => later.call === call);
-        if (call && isLast) line.append(element("button", { onclick: () => this.change({ call }) }, `Show the answer of ${withUnit(std)}`));
-        return line;
-      }),
-    );
+    const lines = doubts.map(({ text, std, call }) => {
+      const line = element("p", { className: "try-doubt" }, text);
+      if (std) line.append("If so, the noise is ", element("strong", {}, withUnit(std)), ". ");
+      if (call) line.append(element("button", { onclick: () => this.change({ call }) }, "Show that answer"));
+      return line;
+    });
+    part("doubts").replaceChildren(...lines);
+  }
+
+  cautions(names) {
+    const { part, say } = TryView;
     const titles = [];
     for (const box of part("result").querySelectorAll("[data-caution]")) {
-      box.hidden = !findings.some(({ caution }) => caution === box.dataset.caution);
+      box.hidden = !names.includes(box.dataset.caution);
       if (!box.hidden) titles.push(box.querySelector("h3").textContent.toLowerCase());
     }
-    TryView.say("cautions", titles.length ? `The checks noticed: ${titles.join("; ")}. See below the picture.` : "");
+    say("cautions", titles.length ? `The checks noticed: ${titles.join("; ")}. See below the picture.` : "");
   }
 }

@@ -1,6 +1,7 @@
 """Write the lines of Python that the page shows, and get the answer by running them."""
 
 import contextlib
+import re
 import tempfile
 import warnings
 from base64 import b64encode
@@ -103,7 +104,8 @@ class Analysis:
                 }
                 for run in self.runs
             ],
-            "findings": _findings(shown),
+            "cautions": sorted({name for run in shown for name in run.found.cautions}),
+            "doubts": _doubts(shown),
             "law": last.found._law,
             "others": first.others,
             "checked": self.points >= FEWEST and not first.others,
@@ -143,15 +145,22 @@ class Analysis:
         return b64encode(png.getvalue()).decode()
 
 
-def _findings(shown: list[Run]) -> list[dict[str, str]]:
-    """Give each caution once, with the sd that it leads to if that is a new one."""
-    cautions = {name: {"caution": name} for run in shown for name in run.found.cautions}
-    for finding in (finding for run in shown for finding in run.findings):
-        entry = cautions[finding.caution] = {"caution": finding.caution}
-        entry["text"] = finding.text
-        if all(differ(finding.std, run.found.std) for run in shown):
-            entry |= {
-                "std": number(finding.std),
-                "call": finding.call.replace("'", '"'),
-            }
-    return [*cautions.values()]
+def _doubts(shown: list[Run]) -> list[dict[str, str]]:
+    """Return the findings that lead to no sd, or to one that is not yet on the page.
+
+    Those that lead to the same sd are joined. Where both calls found the same thing,
+    the robust one speaks.
+    """
+    latest = {finding.text: finding for run in shown for finding in run.findings}
+    doubts: dict[str, dict[str, str]] = {}
+    for finding in latest.values():
+        std = "" if np.isnan(finding.std) else number(finding.std)
+        if std and not all(differ(finding.std, run.found.std) for run in shown):
+            continue
+        call = finding.call.replace("'", '"') if std else ""
+        fresh = {"caution": finding.caution, "text": "", "std": std, "call": call}
+        doubt = doubts.setdefault(std, fresh)
+        doubt["text"] += re.sub(
+            r"^[a-z]\B", lambda m: m[0].upper(), f"{finding.text}. "
+        )
+    return [*doubts.values()]
