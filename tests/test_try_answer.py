@@ -86,7 +86,9 @@ def test_smoothed_noise_gets_a_second_number_and_its_call_gives_that():
     result = result_for(SMOOTHED)
     (finding,) = result["doubts"]
     assert finding["caution"] == "correlation" and finding["text"]
-    (second,) = result_for(SMOOTHED, call=finding["call"])["estimates"]
+    result = result_for(SMOOTHED, call=finding["call"])
+    (second,), picture = result["estimates"], result["picture"]
+    assert np.std(np.subtract(picture["y"], picture["line"])) > 1.5  # fills the band
     assert second["std"] == finding["std"]
     assert second["value"] == pytest.approx(2, rel=0.1)  # the sd of a sum of four
 

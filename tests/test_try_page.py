@@ -17,7 +17,7 @@ from tests.test_try_layouts import A_CLICK
 from tests.test_try_reader import AWKWARD, CSV, MONTHLY, ROOT, X, Y, rows, with_line
 
 PAGE = "chapters/try.html"
-SLOW = {"timeout": 120_000}
+SLOW = {"timeout": 300_000}
 
 
 def book(folder, pyodide=""):

@@ -64,7 +64,7 @@ const TryPlots = (() => {
     const dots = shape("path", { d: `M${path(y).join("h0M")}h0`, class: "try-dots", "stroke-width": x.length > 400 ? 2.5 : 4.5 });
     return [
       shape("text", { x: 0, y: top - 9, class: "try-title" }, title),
-      ...numberTicks(up, (bottom - top) / 24).flatMap(([value, text]) => [
+      ...numberTicks(up, Math.max(5, (bottom - top) / 24)).flatMap(([value, text]) => [
         shape("line", { x1: left, x2: right, y1: up(value), y2: up(value) }),
         shape("text", { x: left - 6, y: up(value) + 4, "text-anchor": "end" }, text),
       ]),

@@ -99,7 +99,7 @@ class TryView {
     const shown = result.estimates.filter((estimate) => estimate.shown);
     const [, agreeing] = shown.length === 1 ? result.estimates : [];
     say("title", `The noise in “${labels.y}”`);
-    say("measure", result.relative ? "as a multiple of your error bars" : "in the same units as the data");
+    say("measure", result.relative ? "as a multiple of your error bars" : "in the data's units");
     for (const box of part("estimates").children) {
       const estimate = shown.find(({ kind }) => kind === box.dataset.kind);
       box.hidden = !estimate;

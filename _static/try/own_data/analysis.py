@@ -17,7 +17,7 @@ from optk._reading.options import FEWEST_TO_CHOOSE
 from optk._result import number
 from own_data.pictures import scatter
 from own_data.problems import Unreadable
-from own_data.selection import FILE
+from own_data.selection import FILE, ROLES
 
 AGREE = 1.15  # the ratio within which optk, too, takes two sds to be the same answer
 
@@ -47,8 +47,8 @@ class Analysis:
             Path(FILE).write_text(csv, encoding="ascii")
             with warnings.catch_warnings(action="ignore"):  # that it has no rows
                 exec(loading, self.names)
-        self.arrays: list[Any] = [*map(self.names.get, ("y", "x", "sigma"))]
-        gaps = np.any([np.isnan(a) for a in self.arrays if a is not None], axis=0)
+        arrays = [self.names[name] for name in ROLES if name in self.names]
+        gaps = np.any([np.isnan(array) for array in arrays], axis=0)
         self.points = int(np.sum(~gaps))
         if self.points < FEWEST_TO_CHOOSE:
             raise Unreadable(
@@ -80,6 +80,16 @@ class Analysis:
                 others.append(str(warning))
         return Run(kind, call, found, findings, others)
 
+    def _arguments(self) -> tuple[Any, Any, dict[str, Any]]:
+        """Return the y, the x and the options of the last call."""
+
+        def given(y: Any, x: Any = None, **options: Any) -> Any:
+            return y, x, options
+
+        call = self.runs[-1].call.replace("optk.estimate", "given")
+        y, x, options = eval(call, self.names | {"given": given})
+        return y, x, options
+
     def script(self) -> str:
         imports = "import numpy as np\n" * ("np." in self.loading)
         calls = "".join(f"{r.kind} = {r.call}\nprint({r.kind})\n" for r in self.runs)
@@ -92,6 +102,7 @@ class Analysis:
     def summary(self) -> dict[str, Any]:
         """Say all that needs only NumPy."""
         first, last = self.runs[0], self.runs[-1]
+        y, x, options = self._arguments()
         shown = self.runs if differ(first.found.std, last.found.std) else [first]
         return {
             "estimates": [
@@ -111,7 +122,7 @@ class Analysis:
             "checked": self.points >= FEWEST and not first.others,
             "relative": "sigma" in self.names,
             "points": self.points,
-            "picture": scatter(*self.arrays),
+            "picture": scatter(y, x, options.get("sigma"), options.get("lag", 1)),
             "script": self.script(),
         }
 
@@ -127,14 +138,10 @@ class Analysis:
         # optk.figures would also need pandas and IPython, for its tables.
         from optk._drawing.diagnosis import draw
 
-        def diagnose(y: Any, x: Any = None, **options: Any) -> Any:
-            return draw(y, x, options)
-
         plt.switch_backend("agg")
-        call = self.runs[-1].call.replace("optk.estimate", "diagnose")
         quiet = warnings.catch_warnings(action="ignore")  # the summary has them
         with plt.rc_context({"date.converter": "concise"}), quiet:
-            figure = eval(call, self.names | {"diagnose": diagnose})
+            figure = draw(*self._arguments())
             if narrow:
                 figure.set_size_inches(3.8, 10)
                 grid = figure.add_gridspec(len(figure.axes))

@@ -29,7 +29,9 @@ def _extremes(y: Floats, count: int) -> NDArray[np.intp]:
     return np.unique([at[[y[at].argmin(), y[at].argmax()]] for at in parts])
 
 
-def scatter(y: Floats, x: NDArray[Any] | None, sigma: Floats | None) -> dict[str, Any]:
+def scatter(
+    y: Floats, x: NDArray[Any] | None, sigma: Floats | None, lag: int
+) -> dict[str, Any]:
     """Return the large picture: the points in order of x, and a line through them.
 
     A long series is thinned, but keeps its spikes. Dates are in milliseconds.
@@ -46,17 +48,21 @@ def scatter(y: Floats, x: NDArray[Any] | None, sigma: Floats | None) -> dict[str
     return {
         "x": x[shown].tolist(),
         "y": y[shown].tolist(),
-        "line": _line(x, y, shown).tolist(),
+        "line": _line(x, y, shown, lag).tolist(),
         "bars": bars[shown].tolist(),
         "dated": dated,
         "thinned": shown.size < y.size,
     }
 
 
-def _line(x: Floats, y: Floats, shown: NDArray[np.intp]) -> Floats:
-    """Fit local parabolas, over the width that best predicts a point left out."""
+def _line(x: Floats, y: Floats, shown: NDArray[np.intp], lag: int) -> Floats:
+    """Fit local parabolas, over the width that best predicts a point left out.
+
+    With a `lag`, detail that short counts as noise, so the line must not follow it.
+    """
+    possible = [width for width in WIDTHS if width <= y.size]
     fits = []
-    for width in (width for width in WIDTHS if width <= y.size):
+    for width in [w for w in possible if w > 10 * (lag - 1)] or possible[-1:]:
         near = np.clip(shown - width // 2, 0, y.size - width)[:, None] + np.arange(
             width
         )
