@@ -70,6 +70,7 @@ AT_ONCE = {
     ),
     "a faulty start": (CSV.replace("v\n", "v\n" + "-1,ERR\n" * 4), "t", "v"),
     "numbers for names": ("Plate 1,\n" + CSV.replace("v", "600"), "t", "600"),
+    "dashes for units": (",t,v\n-,-,-\n" + lines("{i},{x},{y}"), "t", "v"),
     "sections": ("$DATA:\n0 39\n" + lines("{y}") + "$ROI:\n0\n", None, "$DATA:"),
     "foreign months": (
         "Monat;v\n" + lines("{day:%b} {year};{y}").replace("Feb", "Mrz"),

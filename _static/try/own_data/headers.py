@@ -17,12 +17,12 @@ def find(above: list[Row], block: Block, separator: str, text: str) -> list[Row]
     The fullest of these is taken.
     """
     first, needed = block.rows[0], block.shape.rindex(VALUE) + 1
-    plain = [
-        r for r in above if r.shape != COMMENT and re.search(r"\w", "".join(r.cells))
-    ]
+    plain = [row for row in above if row.shape != COMMENT and _says_anything(row)]
     higher = [*dropwhile(lambda row: VALUE in row.shape[:needed], plain[::-1])][::-1]
     remarks = [row for row in above if row.shape != GAP][-2:]
-    remarks = [row for row in remarks if not any(map(is_value, row.cells))]
+    remarks = [
+        r for r in filter(_says_anything, remarks) if not any(map(is_value, r.cells))
+    ]
     found = []
     for rows in higher, plain, remarks:
         lined_up = [_lined_up(row, first, separator, text) for row in rows[-MOST_ROWS:]]
@@ -43,6 +43,11 @@ def names(header: list[Row], width: int) -> list[str]:
         unit = f"({unit.strip('()[]')})" if name and unit else unit
         joined.append(" ".join(filter(None, [name, unit, more]))[:80])
     return joined
+
+
+def _says_anything(row: Row) -> bool:
+    """A rule of dashes does not."""
+    return bool(re.search(r"\w", "".join(row.cells)))
 
 
 def _lined_up(row: Row, first: Row, separator: str, text: str) -> Row:
