@@ -6,12 +6,14 @@ import tempfile
 import zipfile
 from copy import deepcopy
 from functools import cache
+from itertools import count
 from pathlib import Path
 
 import nbformat
 import nbgrader.api
 
 from tools.course import release, runner
+from tools.course.grade import grade
 from tools.course.names import key
 from tools.course.store import Store
 
@@ -71,6 +73,25 @@ def pack(contents, path):
     return path
 
 
+def moodle(name, number):
+    return f"{name}_{number}_assignsubmission_file/work.ipynb"
+
+
+def grader(folder, out):
+    """Return a function that grades a zip whose files are dated on a day in October."""
+    number = count()
+
+    def run(contents, roster=None, day=1, **options):
+        date = 2026, 10, day, 12, 0, 0
+        dated = {zipfile.ZipInfo(name, date): contents[name] for name in contents}
+        if roster:
+            options["roster"] = folder / "roster.csv"
+            options["roster"].write_text(roster, encoding="utf-8")
+        grade(pack(dated, folder / f"{next(number)}.zip"), out, **options)
+
+    return run
+
+
 def rows(path):
     assert path.read_bytes().startswith(b"\xef\xbb\xbf")  # Excel's sign of UTF-8
     with path.open(encoding="utf-8-sig", newline="") as file:
@@ -88,7 +109,8 @@ def exported(out, name):
     """Return the scores that go back to the learning system, by the student's id."""
     found = {}
     for row in rows(out / "return" / f"{name}-scores.csv"):
-        student = row.get("SIS User ID") or row.get("ID number") or row.get("id")
+        ids = "SIS User ID", "ID number", "id", "Email address", "Identifier"
+        student = next(filter(None, map(row.get, ids)), "")
         found[student] = row.get("Grade") or row.get(name)
     return {student: score for student, score in found.items() if student and score}
 
@@ -118,6 +140,12 @@ def mark(out, student, name="ps1", comment=None, **points):
             book.find_grade(*where).manual_score = score
             book.find_comment(*where).manual_comment = comment
         book.db.commit()
+
+
+def mark_all(out, student, name, points, comment=None):
+    cells = (c.metadata.get("nbgrader", {}) for c in source(name).cells)
+    written = [c["grade_id"] for c in cells if c.get("solution") and c.get("grade")]
+    mark(out, student, name, comment, **dict.fromkeys(written, points))
 
 
 def without_kernels(monkeypatch):

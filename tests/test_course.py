@@ -87,7 +87,7 @@ def test_work_on_ps4_without_the_noise_law_earns_full_marks(tmp_path):
         for task in answers.keys() - {"law"}:
             cell(notebook, f"{task}-code").source = answers[task]
         save(notebook, tmp_path / "in" / student / "ps4.ipynb")
-    grade(tmp_path / "in", tmp_path / "out", force=True)
+    grade(tmp_path / "in", tmp_path / "out")
     for student in "s1", "s2":
         found = scores(tmp_path / "out", student, "ps4")
         assert (found["total"], found["triage"]) == ("20", "5")

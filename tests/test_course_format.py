@@ -94,7 +94,7 @@ def test_work_that_format_1_graded_is_kept_when_it_is_replaced(old, monkeypatch)
     )
     cell(notebook, "verdict").source = "Second thoughts."
     save(notebook, old / "in/ps1.ipynb")
-    grade(old / "in", out, force=True)  # the set has had a new edition since
+    grade(old / "in", out)
     assert answer(out, "s001") == "Second thoughts."
     assert reported(
         out, "s001", "replaces version 1, which is kept; the code scored 20"
@@ -118,16 +118,15 @@ def test_old_and_new_student_copies_are_both_graded(old):
     for student, row in before.items():
         assert row.items() <= after[student].items()
     assert "No numbers." in feedback(out, "submission_55501", "ps1")
-    assert reported(out, "s4", "an old edition") and not reported(out, "s5", "")
+    assert reported(out, "s5", "a newer edition") and not reported(out, "s4", "edition")
 
 
 def test_a_new_folder_grades_the_old_copies_too(old, monkeypatch):
     without_kernels(monkeypatch)
-    grade(old / "handed-in", old / "new", force=True)
+    grade(old / "handed-in", old / "new")
     titles = [rows(old / name / "scores.csv")[0].keys() for name in ("grades", "new")]
     assert list(titles[0]) == list(titles[1])
-    others = [row for row in problems(old / "new") if "an old edition" not in row[1]]
-    assert others == [("blank", "the file is blank")]
+    assert problems(old / "new") == [("blank", "the file is blank")]
 
 
 def test_format_2_opens_whole(tmp_path, monkeypatch):

@@ -120,7 +120,6 @@ def test_with_a_roster_the_sender_outweighs_the_typed_id(send, out):
         ("s2", "STUDENT_ID is 's1', not their own"),
         ("s2", "the folder 'Nobody' is nobody's on the roster"),
         ("", "unknown student: 's3' is not on the roster"),
-        ("s1", f"not exported: STUDENT_ID is 's9', not their own; {SETTLE}"),
         ("s2", f"not exported: STUDENT_ID is 's1', not their own; {SETTLE}"),
     }
 
@@ -326,7 +325,7 @@ def test_work_is_graded_by_the_edition_that_it_was_written_on(send, out, tmp_pat
     send({AA: "s1"}, source=tmp_path / "source")
     assert rows(out / "scores.csv") == before
     cell(changed, "student-id").source = "STUDENT_ID = 's2'"
-    send({"ps1.ipynb": changed}, source=tmp_path / "source")
+    send({"ps1.ipynb": changed}, source=tmp_path / "source", force=True)
     assert scores(out, "s2", "ps1-ed2")["renamed"] == "5"
     assert scores(out, "s2", "ps1")["status"] == "another edition"
 

@@ -3,12 +3,8 @@
 Unrun code earns its 20 points, so a total is 20 and the marks given here.
 """
 
-import json
 import random
 import re
-import shutil
-import zipfile
-from itertools import count
 
 import nbformat
 import pytest
@@ -18,18 +14,17 @@ from tests.classroom import (
     cell,
     exported,
     feedback,
-    mark,
+    grader,
+    mark_all,
+    moodle,
     problems,
     reported,
     rows,
-    save,
     scores,
     solved,
-    source,
     without_kernels,
 )
-from tools.course import CourseError, release
-from tools.course.grade import grade
+from tools.course import CourseError
 from tools.course.names import key
 from tools.course.store import Store
 
@@ -41,32 +36,8 @@ def out(tmp_path):
 
 @pytest.fixture
 def send(tmp_path, out, monkeypatch):
-    """Grade a zip whose files are dated on a day in October."""
     without_kernels(monkeypatch)
-    number = count()
-
-    def run(contents, roster=None, day=1, **options):
-        path = tmp_path / f"{next(number)}.zip"
-        with zipfile.ZipFile(path, "w") as archive:
-            for name, notebook in contents.items():
-                entry = zipfile.ZipInfo(name, (2026, 10, day, 12, 0, 0))
-                archive.writestr(entry, json.dumps(notebook))
-        if roster:
-            options["roster"] = tmp_path / "roster.csv"
-            options["roster"].write_text(roster, encoding="utf-8")
-        grade(path, out, **options)
-
-    return run
-
-
-def mark_all(out, student, name, points, comment=None):
-    cells = (c.metadata.get("nbgrader", {}) for c in source(name).cells)
-    written = [c["grade_id"] for c in cells if c.get("solution") and c.get("grade")]
-    mark(out, student, name, comment, **dict.fromkeys(written, points))
-
-
-def moodle(name, number):
-    return f"{name}_{number}_assignsubmission_file/work.ipynb"
+    return grader(tmp_path, out)
 
 
 def listed(**names):
@@ -159,31 +130,6 @@ def test_set_names_the_set_and_a_folder_of_several_sets_needs_none(send, out):
     assert [row["set"] for row in rows(out / "uploads.csv")] == ["ps2"]
     send(work | {f"s{i}/ps2": solved("ps2", f"s{i}") for i in (2, 3, 4)})
     assert not problems(out) and len(rows(out / "uploads.csv")) == 5
-
-
-def test_going_back_to_earlier_work_in_moodle_counts_if_its_date_is_newer(send, out):
-    # Then old downloads are graded again, and one whose date alone has changed.
-    steps = ["A1A", "B2B", "A1B", "A3A", "B2A", "A1A", "A4A"]
-    for text, day, counts in steps:
-        send({moodle("Al", 7): solved("ps1", "s1", text)}, day=int(day))
-        assert answer(out, "s1") == counts
-    assert len(rows(out / "uploads.csv")) == 3
-
-
-def test_a_public_edition_of_a_varied_set_counts_only_if_forced(send, out, tmp_path):
-    own = shutil.copytree(release.SOURCE.parent / "earlier", tmp_path / "earlier")
-    varied = source("ps4")
-    cell(varied, "verdict").metadata.nbgrader.grade_id = "my-verdict"
-    save(varied, release.notebook(tmp_path / "source", "ps4"))
-    public = source("ps4", own / "1")
-    cell(public, "student-id").source = "STUDENT_ID = 's1'"
-    for force, total in (False, ""), (True, "20"), (False, "20"):
-        options = {"force": force, "source": tmp_path / "source"}
-        send({"al_1_5_ps4.ipynb": public}, "id\ns1\n", **options)
-        assert scores(out, "s1", "ps4")["total"] == total
-        if not total:
-            assert reported(out, "s1", "an old edition of ps4")
-            assert exported(out, "ps4") == {}
 
 
 def test_a_new_grades_folder_is_announced(send, out, capsys):

@@ -48,12 +48,7 @@ def main() -> None:
     grading = commands.add_parser("grade", description="Grade students' notebooks.")
     add = grading.add_argument
     add("folder", metavar="FOLDER", type=Path, help="or a zip; it is only ever read")
-    add(
-        "--out",
-        type=Path,
-        default=Path("grades"),
-        help="where the grades are kept (default: grades)",
-    )
+    add("--out", type=Path, default="grades", help="the folder to use, if not grades")
     add("--roster", type=Path, help="an exported gradebook, or a CSV of id and name")
     add("--id-column", default="", metavar="TITLE", help="the roster's column of ids")
     add("--roster-encoding", default="", metavar="NAME", help="such as cp1250")
@@ -62,7 +57,6 @@ def main() -> None:
         dest="score_columns",
         type=pair,
         action="append",
-        default=[],
         metavar="SET=TITLE",
         help="the roster's column for a set's scores; may be repeated",
     )
@@ -71,31 +65,19 @@ def main() -> None:
         "--out-of",
         type=scale,
         action="append",
-        default=[],
         metavar="[SET=]POINTS",
         help="the maximum of a column, if the roster gives none; may be repeated",
     )
     add("--due", type=deadline, metavar="TIME", help="report uploads after it as late")
     add("--force", action="store_true", help="make these files count")
-    add(
-        "--timeout",
-        type=positive,
-        default=30,
-        help="seconds allowed for a cell (default: 30)",
-    )
+    add("--timeout", type=positive, default=30, help="seconds for a cell, if not 30")
     add("--jobs", type=positive, help="notebooks to run at once (default: one a core)")
     options = vars(parser.parse_args())
     if options.pop("command") == "assignments":
-        trial.hand_out(release.SOURCE, release.ASSIGNMENTS / "release")
-        print(
-            f"Checked the sets, and wrote copies to {release.ASSIGNMENTS / 'release'}"
-        )
-        return
+        return trial.hand_out(release.SOURCE, release.ASSIGNMENTS / "release")
     for_roster = "id_column", "roster_encoding", "score_columns", "out_of"
     if not options["roster"] and any(options[name] for name in for_roster):
         grading.error("the options for a roster's columns and encoding need --roster")
-    options["score_columns"] = dict(options["score_columns"])
-    options["out_of"] = dict(options["out_of"])
     grade(**options)
 
 

@@ -1,63 +1,55 @@
 """Run each version that counts, unless nothing has changed since it last ran."""
 
 import contextlib
+from functools import cache, partial
 
 from nbformat import NotebookNode
 from nbformat.v4 import writes
-from nbgrader.api import Gradebook
 from nbgrader.utils import is_solution, rmtree
 
 from tools.course import causes, files, marks, release, runner, submission
 from tools.course.editions import Edition
+from tools.course.execute import Job
 from tools.course.names import key
-from tools.course.records import Record
+from tools.course.records import Record, Version
 from tools.course.restore import restore
-from tools.course.runner import Job
 from tools.course.store import Store
 
 
 def run(
-    store: Store, book: Gradebook, known: list[Edition], timeout: int, at_once: int
+    store: Store, known: list[Edition], timeout: int, at_once: int | None
 ) -> list[Record]:
     """Return the records that were run. Each is saved as soon as it has run."""
     held = {edition.name: edition for edition in known if edition.name}
     digests = {name: files.digest(e.path.read_bytes()) for name, e in held.items()}
+    student_copy = cache(partial(release.student_copy, store.root))
 
-    def stamp(record: Record) -> str:
-        assert record.version
-        version = record.version
-        inputs = digests[record.edition], version.digest, version.extras
+    def stamp(version: Version) -> str:
+        inputs = digests[version.edition], version.digest, version.extras
         return files.digest(repr(inputs).encode())
 
-    counting = [record for record in store.records.values() if record.version]
-    due = [
-        record
-        for record in counting
-        if record.version
-        and record.version.file  # what format 1 graded stands, until its file is seen
-        and (record.stamp != stamp(record) or 0 < record.stopped_after < timeout)
-    ]
-    names = {record.edition for record in due}
-    copies = {name: release.student_copy(store.root, name) for name in names}
-    jobs = (_job(store, book, r, copies[r.edition], held[r.edition]) for r in due)
+    def is_due(record: Record, version: Version) -> bool:
+        return record.stamp != stamp(version) or 0 < record.stopped_after < timeout
+
+    # What format 1 graded stands, until its file is seen.
+    due = [(r, v) for r, v in store.counting() if v.file and is_due(r, v)]
+    jobs = (_job(store, r, v, student_copy(r.edition), held[r.edition]) for r, v in due)
     with contextlib.closing(runner.run_all(jobs, timeout, at_once)) as outcomes:
         for i, (job, outcome) in enumerate(outcomes, 1):
             record, notes = job.about
-            settled = _finish(store, book, job, outcome, timeout)
-            record.stamp = stamp(record) if settled else ""
+            settled = _finish(store, job, outcome, timeout)
+            record.stamp = stamp(record.version) if settled else ""
             store.save(record)
             said = "; ".join(notes) or "graded"
             print(f"[{i}/{len(due)}] {record.version.file}: {said}", flush=True)
-    print(f"Ran {len(due)} notebooks. Unchanged: {len(counting) - len(due)}.")
-    return due
+    print(f"Ran {len(due)} notebooks. Unchanged: {len(store.counting()) - len(due)}.")
+    return [record for record, _ in due]
 
 
 def _job(
-    store: Store, book: Gradebook, record: Record, copy: NotebookNode, edition: Edition
+    store: Store, record: Record, version: Version, copy: NotebookNode, edition: Edition
 ) -> Job:
     """Restore the version that counts, and note marks whose answers it changes."""
-    version = record.version
-    assert version
     cells = submission.parse(store.kept(record, version).read_bytes())
     student_id = version.typed_id or record.student
     notebook, notes = restore(copy, cells, student_id, version.extras)
@@ -65,19 +57,18 @@ def _job(
     path = store.path("submitted", key(record.student), record.edition)
     if path.exists():
         before = {cell.id: cell.source for cell in files.read_notebook(path).cells}
-        given = marks.given_by_hand(book, record)
+        grades, _ = marks.entries(store.book, record.edition, key(record.student))
         for cell in filter(is_solution, notebook.cells):
             task = cell.metadata.nbgrader.grade_id.removesuffix("-code")
-            if task in given and cell.source != before.get(cell.id):
-                record.stale[task] = given[task]
+            given = grades[task].manual_score if task in grades else None
+            if given is not None and cell.source != before.get(cell.id):
+                record.stale[task] = given
         store.save(record)
     files.replace(path, writes(notebook).encode())
     return Job(notebook, edition.notebook, (record, notes))
 
 
-def _finish(
-    store: Store, book: Gradebook, job: Job, outcome: NotebookNode | str, timeout: int
-) -> bool:
+def _finish(store: Store, job: Job, outcome: NotebookNode | str, timeout: int) -> bool:
     """Tell whether the outcome is final: a crash or a missing module may be ours."""
     record, notes = job.about
     version = record.version
@@ -91,7 +82,7 @@ def _finish(
         if path.exists():
             path.chmod(0o644)  # nbgrader leaves it read-only, which Windows enforces
         files.replace(path, writes(outcome).encode())
-        before, now = version.code_score, marks.save(book, record, outcome)
+        before, now = version.code_score, marks.save(store.book, record, outcome)
         version.code_score = now
         if before not in (None, now):
             notes.append(f"graded again: the code scored {before:g}, and now {now:g}")

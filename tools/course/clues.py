@@ -44,11 +44,9 @@ def shared_folders(found: list[Submission]) -> set[tuple[str, ...]]:
     for one in found:
         for depth in range(1, len(one.folders) + 1):
             place = tuple(one.folders[:depth])
-            if one.typed_id:
-                seen[place, one.assignment, "id"].add(canonical(one.typed_id))
-            if one.sender:
-                seen[place, one.assignment, "sender"].add(one.sender.key)
-    return {place for (place, _, _), people in seen.items() if len(people) > 1}
+            seen[place, one.assignment, "id"].add(canonical(one.typed_id))
+            seen[place, one.assignment, "sender"].add(one.account)
+    return {place for (place, _, _), who in seen.items() if len(who - {""}) > 1}
 
 
 def own_folder(

@@ -5,7 +5,7 @@ import re
 import time
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from io import BytesIO
@@ -53,27 +53,24 @@ class File:
             raise Unreadable("damaged, or locked by a password, in its zip") from None
 
 
-@contextlib.contextmanager
-def opened(path: Path) -> Iterator[list[File]]:
+def listed(path: Path) -> list[File]:
     """Give every file in `path`, looking inside zips, and each empty student folder."""
-    with contextlib.ExitStack() as stack:
-        zips = _Zips(stack, MAX_UNPACKED, MAX_FILES)
-        if path.is_dir():
-            found = []
-            for place in sorted(path.rglob("*")):
-                file = _on_disk(place, place.relative_to(path).parts)
-                if file and not _hidden(file.parts):
-                    found += zips.expand(file, place, 0)
-        elif path.suffix.lower() == ".zip" and path.is_file():
-            try:
-                found = zips.members(path, (), 1)
-            except Unreadable as cause:
-                raise CourseError(f"{path} was not graded. It is {cause}.") from None
-        else:
-            raise CourseError(f"{path} is not a folder or a zip.")
-        if not found:
-            raise CourseError(f"{path} is empty. Put the students' notebooks in it.")
-        yield found
+    zips, found = _Zips(MAX_UNPACKED, MAX_FILES), []
+    if path.is_dir():
+        for place in sorted(path.rglob("*")):
+            file = _on_disk(place, place.relative_to(path).parts)
+            if file and not _hidden(file.parts):
+                found += zips.expand(file, place, 0)
+    elif path.suffix.lower() == ".zip" and path.is_file():
+        try:
+            found = zips.members(path, (), 1)
+        except Unreadable as cause:
+            raise CourseError(f"{path} was not graded. It is {cause}.") from None
+    else:
+        raise CourseError(f"{path} is not a folder or a zip.")
+    if not found:
+        raise CourseError(f"{path} is empty. Put the students' notebooks in it.")
+    return found
 
 
 def _hidden(parts: Parts) -> bool:
@@ -92,9 +89,8 @@ def _on_disk(place: Path, parts: Parts) -> File | None:
 
 @dataclass
 class _Zips:
-    """The open zips, and what may still come out of all of them together."""
+    """What may still come out of all of a run's zips together."""
 
-    stack: contextlib.ExitStack
     size: int
     files: int
 
@@ -112,7 +108,7 @@ class _Zips:
 
     def members(self, source: Path | BytesIO, above: Parts, depth: int) -> list[File]:
         try:
-            archive = self.stack.enter_context(zipfile.ZipFile(source))
+            archive = zipfile.ZipFile(source)  # closed when the last of its files goes
         except (OSError, *DAMAGED):
             raise Unreadable("a damaged zip; get it again") from None
         entries = [entry for entry in archive.infolist() if not entry.is_dir()]

@@ -16,16 +16,22 @@ from nbformat import NotebookNode
 from tools.course import files, release
 
 
-@dataclass
+@dataclass(eq=False)
 class Edition:
     set: str
     path: Path
     name: str = ""  # nbgrader's name for it, once the folder holds it
-    current: bool = True  # false if the source has the set with other tasks
+    current: bool = False  # whether it is the one in assignments/source
 
     @cached_property
     def notebook(self) -> NotebookNode:
         return files.read_notebook(self.path)
+
+    @cached_property
+    def points(self) -> dict[str, float]:
+        """The worth of each task, by its id."""
+        cells = (cell.metadata.get("nbgrader") for cell in self.notebook.cells)
+        return {c.grade_id: c.points for c in cells if c and c.grade}
 
     @cached_property
     def tasks(self) -> frozenset[str]:
@@ -52,22 +58,18 @@ def available(course: Path, source: Path) -> list[Edition]:
         path = release.notebook(course / "source", name)
         held = Edition(re.sub(r"-ed\d+$", "", name), path, name)
         found[held.set, held.tasks] = held
-    for folder in source, *sorted(source.parent.glob("earlier/*")):
-        for name in release.names(folder):
-            new = Edition(name, release.notebook(folder, name))
-            old = found.setdefault((name, new.tasks), new)
-            if folder == source and old.path.read_bytes() != new.path.read_bytes():
-                if any(course.glob(f"submitted/*/{old.name}")):
-                    print(f"{name} has been corrected since work on it was graded.")
-                _copy(course, new, old.name)
-                found[name, new.tasks] = Edition(name, old.path, old.name)
     for name in release.names(source):
-        tasks = Edition(name, release.notebook(source, name)).tasks
-        for edition in found.values():
-            edition.current &= edition.set != name or edition.tasks == tasks
-    for name in release.names(course / "source"):  # a run may have been cut short
-        if not release.notebook(course / "release", name).exists():
-            release.generate(course, name)
+        new = Edition(name, release.notebook(source, name), current=True)
+        old = found.get((name, new.tasks), new)
+        if old.path.read_bytes() != new.path.read_bytes():
+            if any(course.glob(f"submitted/*/{old.name}")):
+                print(f"{name} has been corrected since work on it was graded.")
+            _copy(course, new, old.name)
+        new.name, found[name, new.tasks] = old.name, new
+    for folder in sorted(source.parent.glob("earlier/*")):
+        for name in release.names(folder):
+            old = Edition(name, release.notebook(folder, name))
+            found.setdefault((name, old.tasks), old)
     return list(found.values())
 
 
@@ -83,4 +85,4 @@ def adopt(course: Path, edition: Edition) -> None:
 def _copy(course: Path, edition: Edition, name: str) -> None:
     release.notebook(course / "release", name).unlink(missing_ok=True)
     files.replace(release.notebook(course / "source", name), edition.path.read_bytes())
-    release.generate(course, name)
+    release.student_copy(course, name)

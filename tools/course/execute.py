@@ -1,7 +1,9 @@
 """Run one restored notebook with its hidden tests."""
 
+import os
 import re
 from copy import deepcopy
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -16,21 +18,23 @@ from tools.course.python_code import BACKEND, defined, statements
 FORGIVEN = "It passes once the model answer to {} stands in for yours."
 
 
-def execute(
-    notebook: NotebookNode,
-    source: NotebookNode,
-    timeout: int,
-    folder: Path,
-    local: bool,
-) -> NotebookNode:
+@dataclass
+class Job:
+    notebook: NotebookNode
+    source: NotebookNode
+    about: Any = None
+
+
+def execute(job: Job, timeout: int, folder: Path) -> NotebookNode:
     """Return the notebook with its hidden tests and its outputs, as nbgrader would."""
-    originals = {cell.id: cell.source for cell in source.cells}
-    for cell in filter(is_locked, notebook.cells):
+    notebook, originals = job.notebook, {c.id: c.source for c in job.source.cells}
+    for cell in filter(is_locked, filter(is_grade, notebook.cells)):
         cell.source = originals[cell.id]
     script, retries = _script(notebook, originals)
 
     config = Config()
-    if local:  # kernels that start together can pick the same port
+    # Kernels that start together can pick the same port. A socket's path must be short.
+    if os.name == "posix" and len(os.fsencode(folder)) < 90:
         config.KernelManager = Config(transport="ipc", ip=str(folder / "k"))
     (folder / "work").mkdir()
     running = Execute(timeout=timeout, shutdown_kernel="immediate", config=config)

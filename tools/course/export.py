@@ -2,12 +2,14 @@
 
 import csv
 import io
+import json
 import re
 import zipfile
-from collections import defaultdict
+from collections import Counter
 from copy import deepcopy
 
-from tools.course import CourseError, files, identity, reports
+from tools.course import CourseError, files, holds, reports
+from tools.course.holds import Problems
 from tools.course.marks import Result
 from tools.course.names import key, squeezed
 from tools.course.roster import Roster
@@ -28,55 +30,72 @@ DERIVED = re.compile(
     r"|^feedback|total \(real\)|(weighted|text) grade|scheme symbol|subtotal"
     r"| - (max points|submission time|lateness)"
 )
+SCORES, ASIDE = "return/{}-scores.csv", "return/{}-scores.out-of-date.csv"
+SET_NAMES = r"(ps|pset|problem.set)[\\s_#-]*0?"  # what a title may have for "ps"
+OUT_OF = "out-of.json"
 MAXIMUM = re.compile(r"(?:Total Pts: (?:up to )?|MaxPoints:)([\d.,]+)")
 
 
-def write(
-    store: Store,
-    results: reports.Results,
-    roster: Roster | None,
-    columns: dict[str, int | None],
-    out_of: dict[str, float],
-) -> list[list[str]]:
-    """Fill return/, and give rows of problems.csv. `out_of[""]` is for every set."""
-    problems, held = [], identity.hold(store, roster) if roster else {}
-    for name in sorted({name for _, name in results}):
-        own = [results[place] for place in sorted(results) if place[1] == name]
-        _pack_feedback(store, name, own)
-        if roster and _is_for_another_set(roster, own):
-            print(f"The worksheet is not for {name}, so it was not filled in for it.")
-        elif roster:
-            totals, left = _totals(roster, own, held)
-            sheet, given = deepcopy(roster), out_of.get(name, out_of.get("", 0))
-            if (column := columns[name]) is None:
-                given = given or own[0].out_of
-                column = _add_scores(sheet, name, given)
-            title = sheet.header[column]
-            if not (most := _maximum(sheet, column) or given):
-                most, why = own[0].out_of, f"the roster gives no maximum for {title!r}"
-                left.append(("", f"{why}, so {most:g} was assumed; give --out-of"))
-                print(f"For {name}, {left[-1][1]}.")
-            path = f"return/{name}-scores.csv"
-            files.write(store.root, path, _filled(sheet, column, totals, most))
-            print(f"{name} is exported to {title!r}, out of {most:g}.")
-            print(f"{path} has {len(totals)} of the {len(own)} scores.")
-            problems += [["", student, name, why] for student, why in left]
-        elif (store.root / f"return/{name}-scores.csv").exists():
-            print(
-                f"return/{name}-scores.csv was not brought up to date: give --roster."
-            )
+def remember(store: Store, out_of: dict[str, float]) -> None:
+    """Keep --out-of for later runs. The key "" is for every set, and starts afresh."""
+    if out_of:
+        earlier = {} if "" in out_of else files.read_json(store.root / OUT_OF)
+        files.replace(store.root / OUT_OF, json.dumps(earlier | out_of).encode())
+
+
+def takes(store: Store, roster: Roster, name: str, is_sent: bool) -> bool:
+    """Tell whether a set's scores can go in a roster. A worksheet is for one set.
+
+    An upload to the wrong assignment may match too, so one match is enough only for
+    the set that this run was sent. Any other must have the most.
+    """
+    matches = Counter(r.set for r, v in store.filed() if v.sender in roster.accounts)
+    enough = 1 if is_sent else max(matches.values(), default=1)
+    return not _is_worksheet(roster) or matches[name] >= enough
+
+
+def scores(
+    store: Store, results: list[Result], roster: Roster, column: int | None
+) -> Problems:
+    """Write a copy of the roster with one set's scores."""
+    name, sheet = results[0].record.set, deepcopy(roster)
+    totals, problems = holds.totals(store, roster, results)
+    out_of = files.read_json(store.root / OUT_OF)
+    given = out_of.get(name, out_of.get("", 0))
+    if column is None:
+        given = given or results[0].out_of
+        column = _add_scores(sheet, name, given)
+    title = sheet.header[column]
+    if not (most := _maximum(sheet, column) or given):
+        most, why = results[0].out_of, f"the roster gives no maximum for {title!r}"
+        problems.append(("", f"{why}, so {most:g} was assumed; give --out-of"))
+    path = SCORES.format(name)
+    if (aside := store.root / ASIDE.format(name)).exists():
+        aside.replace(store.root / path)  # where any edits to it will be noticed
+    files.write(store.root, path, _filled(sheet, column, totals, most))
+    print(f"{name} is exported to {title!r}, out of {most:g}.")
+    print(f"{path} has {len(totals)} of the {len(results)} scores.")
     return problems
 
 
-def _pack_feedback(store: Store, name: str, results: list[Result]) -> None:
+def withhold(store: Store, name: str, changed: bool, wanted: bool) -> Problems:
+    """Deal with a set that this run cannot export, so that no old export misleads."""
+    path, aside = store.root / SCORES.format(name), store.root / ASIDE.format(name)
+    if changed and path.exists():
+        path.replace(aside)
+    if wanted:
+        return [("", "not exported: no sender is on this worksheet; give its own")]
+    why = f"not exported: its scores have changed since {aside.name}; give its --roster"
+    return [("", why)] if aside.exists() else []
+
+
+def feedback(store: Store, name: str, results: list[Result]) -> None:
     """Zip our own text for each student, under the name that their system expects."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for result in results:
-            version = result.record.version
-            start = version.reply if version else ""
-            place = f"{start or key(result.record.student) + '_'}{name}-feedback.txt"
-            if place in archive.namelist():
+            place = f"{result.record.reply}{name}-feedback.txt"
+            if place in archive.namelist() or not result.record.reply:
                 place = f"{key(result.record.student)}_{name}-feedback.txt"
             entry = zipfile.ZipInfo(place)  # undated, so the same text is the same zip
             entry.external_attr = 0o644 << 16
@@ -92,16 +111,10 @@ def score_column(roster: Roster, name: str, chosen: dict[str, str]) -> int | Non
     elif _is_worksheet(roster):
         return roster.titles.index("grade")
     else:
-        found = []
-        pattern = re.sub(
-            r"^ps(?=\d)", r"(ps|pset|problem.set)[\\s_#-]*0?", re.escape(name)
-        )
-    found = found or [
-        i
-        for i, title in enumerate(roster.header)
-        if re.search(rf"(?i)(?<![^\W_]){pattern}(?![^\W_])", title)
-        and not DERIVED.search(title)
-    ]
+        found, pattern = [], re.sub(r"^ps(?=\d)", SET_NAMES, re.escape(name))
+    named = re.compile(rf"(?i)(?<![^\W_]){pattern}(?![^\W_])").search
+    own = (i for i, t in enumerate(roster.header) if named(t) and not DERIVED.search(t))
+    found = found or list(own)
     if len(found) > 1 or (wanted and not found):
         titles = [roster.header[i] for i in found] or roster.header
         raise CourseError(
@@ -116,13 +129,6 @@ def _is_worksheet(roster: Roster) -> bool:
     return roster.system == "Moodle" and {"identifier", "grade"} <= set(roster.titles)
 
 
-def _is_for_another_set(roster: Roster, results: list[Result]) -> bool:
-    senders = {r.record.version.sender for r in results if r.record.version}
-    senders = {sender for sender in senders if sender.startswith("Moodle")}
-    listed = senders & set(roster.accounts)
-    return _is_worksheet(roster) and len(listed) <= len(senders - listed)
-
-
 def _filled(sheet: Roster, column: int, totals: dict[str, float], most: float) -> bytes:
     """Put the scores into a copy of the roster, and write it as its system wants."""
     separator = "," if sheet.system else sheet.separator
@@ -133,32 +139,10 @@ def _filled(sheet: Roster, column: int, totals: dict[str, float], most: float) -
     kept = _kept_columns(sheet, column)
     rows = ([row[i] for i in kept] for row in [sheet.header, *sheet.rows])
     buffer = io.StringIO()
-    writer = csv.writer(buffer, delimiter=separator)
-    if sheet.system == "Blackboard":
-        writer = csv.writer(buffer, quoting=csv.QUOTE_ALL)
+    quoting = csv.QUOTE_ALL if sheet.system == "Blackboard" else csv.QUOTE_MINIMAL
+    writer = csv.writer(buffer, delimiter=separator, quoting=quoting)
     writer.writerows(row for row in rows if "".join(row).strip())
     return buffer.getvalue().encode("utf-8-sig")
-
-
-def _totals(
-    roster: Roster, results: list[Result], doubts: dict[tuple[str, str], str]
-) -> tuple[dict[str, float], list[tuple[str, str]]]:
-    """Return each finished total as a share, by the roster's id."""
-    by_student = defaultdict(list)
-    for result in results:
-        if result.record.version:
-            by_student[roster.find(result.record.student)].append(result)
-    totals, problems = {}, []
-    for student, own in by_student.items():
-        total = own[0].total
-        if not student or len(own) > 1:
-            why = f"{student!r} has several rows" if student else "not on the roster"
-            problems += [(r.record.student, f"not exported: {why}") for r in own]
-        elif doubt := doubts.get((own[0].record.student, own[0].record.set)):
-            problems.append((own[0].record.student, f"not exported: {doubt}"))
-        elif own[0].status == "complete" and not isinstance(total, str):
-            totals[student] = total / own[0].out_of
-    return totals, problems
 
 
 def _append(sheet: Roster, title: str, value: str = "") -> None:

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from tools.course import CourseError, editions, files
 from tools.course.names import canonical, key
-from tools.course.records import Record, Version
+from tools.course.records import FORCE, REPLY, Record, Version
 from tools.course.store import Store
 from tools.course.submission import Submission
 
@@ -22,11 +22,11 @@ def file_all(
     for group in groups.values():
         group.sort(key=_order)
         record = store.record(group[0].student, group[0].assignment)
-        held, before = len(record.versions), record.version
+        held = len(record.versions)
         indices = [_keep(store, record, one, due) for one in group]
         latest = record.versions[indices[-1]]
-        is_news = not before or not (indices[-1] < held or latest.precedes(before))
-        if indices[-1] != record.current and (force or is_news):
+        is_news = indices[-1] >= held and _is_news(record, held, latest)
+        if indices[-1] != record.current and (force or is_news or not record.version):
             latest.replaces = record.current
             record.choose(indices[-1])
         store.save(record)
@@ -34,11 +34,38 @@ def file_all(
         for one, index in zip(group, indices, strict=True):
             one.counts = index == record.current and one is last[index]
             one.notes += [] if one.counts else [_passed_over(record, index)]
+    _forget_mistaken_sets(store, found)
     for one in found:  # a file that cannot be graded never displaces one that can
-        unread = not one.cells and one.student and one.assignment
-        if unread and not store.record(one.student, one.assignment).versions:
-            store.save(Record(one.student, one.assignment, "", notes=one.notes[-1:]))
+        record = store.record(one.student, one.assignment)
+        if one.student and one.assignment and not (one.filed or record.versions):
+            reply = one.sender.reply if one.sender else ""
+            record.notes = [one.notes[-1], REPLY + reply]
+            store.save(record)
     _note_shared_ids(store, found)
+
+
+def _is_news(record: Record, held: int, upload: Version) -> bool:
+    """Tell whether an upload that has just been kept should replace what counts.
+
+    One that is among the first `held` versions does so only if its sender has sent
+    something else since: what counts may be the instructor's mended copy of it.
+    """
+    now = record.version or upload
+    same = (v for v in record.versions[:held] if v.is_of(upload.digest))
+    changed = all(v.precedes(now) or v.moved_to for v in same)
+    return not upload.precedes(now) and (changed or now.is_of(upload.digest))
+
+
+def _forget_mistaken_sets(store: Store, found: list[Submission]) -> None:
+    """Remove what a wrong --set left: records of strays that were not strays."""
+    new = {(key(o.student), o.assignment) for o in found if o.cells and not o.filed}
+    real = {r.set for r, _ in store.filed()} | {one.assignment for one in found}
+    for (student, name), record in list(store.records.items()):
+        stray = re.match(r"it is (.+), in a download for", "".join(record.notes))
+        if stray and (name not in real or (student, stray[1]) in new):
+            store.forget(record)
+            for ending in ("scores.csv", "feedback.zip") if name not in real else ():
+                files.withdraw(store.root, f"return/{name}-{ending}")
 
 
 def _order(one: Submission) -> tuple[int, int, float]:
@@ -58,16 +85,13 @@ def _keep(store: Store, record: Record, one: Submission, due: datetime | None) -
         new.late |= sender.late or is_late(sender.time, due)
         new.attempt, new.time, new.reply = sender.attempt, sender.time, sender.reply
         new.sender = one.account
-    dated = new.sender.startswith("Moodle")  # its names do not say which came first
-    if dated:
+    # Moodle's names do not say which came first, and a zip may give every file a new
+    # date. So its dates order different uploads, but never make a second of the same.
+    if dated := new.sender.startswith("Moodle"):
         new.attempt = int(one.file.modified)
 
     for index, old in reversed(list(enumerate(record.versions))):
-        other_upload = old.precedes(new) or new.precedes(old)
-        if dated:  # a new date alone makes no new version, unless it undoes a change
-            now = record.version or old
-            other_upload = now.precedes(new) and not now.is_of(new.digest)
-            other_upload &= old.attempt != new.attempt
+        other_upload = not dated and (old.precedes(new) or new.precedes(old))
         if old.is_of(new.digest) and not (other_upload or old.moved_to):
             if old.file:
                 old.file = new.file if one.placed else old.file
@@ -107,16 +131,14 @@ def is_late(time: str, due: datetime | None) -> bool:
 
 def _passed_over(record: Record, index: int) -> str:
     assert record.version
-    same = record.versions[index].digest == record.version.digest
     which = record.version.file or "one graded earlier"
-    if same:
+    if record.versions[index].digest == record.version.digest:
         return f"duplicate: an identical file, {which}, counts"
-    return f"kept, but replaced by a later version, {which}"
+    return f"kept, but replaced by a later version, {which}{FORCE}"
 
 
 def _note_shared_ids(store: Store, found: list[Submission]) -> None:
-    counting = [(r.set, r.version) for r in store.records.values() if r.version]
-    typed = Counter((name, canonical(version.typed_id)) for name, version in counting)
+    typed = Counter((r.set, canonical(v.typed_id)) for r, v in store.counting())
     for one in found:
         shared = typed[one.assignment, canonical(one.typed_id)] > 1
         if one.counts and one.typed_id and shared:

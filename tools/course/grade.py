@@ -1,28 +1,24 @@
 """Grade a download: file each upload, run what is new, and write the reports."""
 
-import contextlib
 from datetime import datetime
 from pathlib import Path
 
 from tools.course import (
     CourseError,
     autograde,
+    console,
     download,
     editions,
     export,
-    files,
     filing,
     identity,
     intake,
-    marks,
     moves,
     release,
     reports,
-    runner,
 )
 from tools.course import roster as rosters
 from tools.course.migrate import migrate
-from tools.course.names import key
 from tools.course.store import Store
 
 
@@ -51,45 +47,48 @@ def grade(
         )
     people = rosters.read(roster, id_column, roster_encoding) if roster else None
     sets = release.names(source)
-    if unknown := {*(score_columns or {}), *(out_of or {}), assignment} - {*sets, ""}:
+    titles, maxima = dict(score_columns or {}), dict(out_of or {})
+    if unknown := {*titles, *maxima, assignment} - {*sets, ""}:
         raise CourseError(f"There is no set {min(unknown)!r}, only {', '.join(sets)}.")
 
-    with contextlib.ExitStack() as stack:
-        sent = stack.enter_context(download.opened(folder))
-        sent = [f for f in sent if not roster or here / f.label != roster.resolve()]
-        store = Store(out)
-        stack.enter_context(store.alone())
+    own_roster = roster and roster.resolve()  # it may lie among the submissions
+    sent = [f for f in download.listed(folder) if here / f.label != own_roster]
+
+    with Store(out).alone() as store:
         migrate(store)
-        book = stack.enter_context(store.gradebook())
         known = editions.available(store.root, source)
         found = intake.collect(sent, known)
 
         identity.identify(store, found, people)
-        intake.screen(found, assignment, force)
+        intake.screen(store, found, assignment, force)
         in_use = {one.assignment for one in found} | {name for _, name in store.records}
         columns = {  # a doubt about these is better raised before the class has run
-            name: export.score_column(people, name, score_columns or {})
+            name: export.score_column(people, name, titles)
             for name in in_use - {""}
             if people
         }
-        moves.move_all(store, book, found, people)
+        export.remember(store, maxima)
+        moves.move_all(store, found, people)
         identity.keep_apart(store, found, people)
         enrolled = people.students if people else []
-        entered = {student.id for student in book.students} | {key("")}
-        for name in sorted({one.student for one in found} | set(enrolled)):
-            if key(name) not in entered:
-                book.update_or_create_student(key(name), last_name=name)
+        store.enrol(enrolled + [one.student for one in found])
         filing.file_all(store, found, due, force)
-        ran = autograde.run(store, book, known, timeout, jobs or runner.cores())
-        results = reports.write(store, book, known, enrolled)
+        ran = autograde.run(store, known, timeout, jobs)
+        before = reports.finished(store)
+        results = reports.write(store, known, enrolled)
+        changed = {name for name, _, _ in before ^ reports.finished(store)}
         problems = reports.problems(found, ran, results)
-        problems += export.write(store, results, people, columns, out_of or {})
-        header = ["file", "student", "set", "problem"]
-        files.write(store.root, "problems.csv", reports.table([header, *problems]))
+        console.ungraded(store, found, problems)
 
-    scores = [mark.score for result in results.values() for mark in result.marks]
-    print(
-        f"Wrote scores.csv, problems.csv, feedback and return in {store.root}\n"
-        f"Problems to look at: {len(problems)}. "
-        f"Written answers {marks.AWAITING}: {scores.count(marks.AWAITING)}."
-    )
+        wanted = {o.assignment for o in found if people and o.cells and not o.stray}
+        for name in sorted({name for _, name in results}):
+            own = [results[place] for place in sorted(results) if place[1] == name]
+            export.feedback(store, name, own)
+            if people and export.takes(store, people, name, name in wanted):
+                left = export.scores(store, own, people, columns[name])
+            else:
+                left = export.withhold(store, name, name in changed, name in wanted)
+            console.unexported(name, left)
+            problems += [["", student, name, why] for student, why in left]
+        reports.save(store, "problems.csv", [reports.PROBLEMS, *problems])
+    console.summary(store, results, len(problems))

@@ -5,15 +5,15 @@ The rule is in chapters/instructors.md.
 
 from collections import defaultdict
 
-from tools.course import clues, senders
-from tools.course.names import canonical, key, squeezed
-from tools.course.records import HELD, Record, Version
+from tools.course import clues
+from tools.course.names import canonical, key
+from tools.course.records import Record, Version
 from tools.course.roster import Roster
-from tools.course.senders import Sender
 from tools.course.store import Store
 from tools.course.submission import Submission
 
 SETTLE = "put it in its student's folder"
+NO_ID = "no STUDENT_ID; put it in their own folder"
 SURE = 2  # of a claim to a row; a sender's name gives 1, and a typed id 0
 
 
@@ -31,18 +31,18 @@ def identify(store: Store, found: list[Submission], roster: Roster | None) -> No
         typed = roster.find(one.typed_id) if roster else one.typed_id
         if not one.cells:
             continue
+        # An id need not match a folder's name, or the login that a roster goes by.
+        if roster:
+            is_a_clue = bool(typed) or student not in roster.unnumbered
+        else:
+            is_a_clue = not folder or key(typed) in rows or clues.alike(typed, student)
         if not student:
             clue = one.typed_id or (one.sender.name if one.sender else "")
-            one.reject(
-                f"unknown student: {clue!r} is not on the roster"
-                if clue and roster
-                else "unknown student: no STUDENT_ID; put it in their own folder"
-            )
+            why = f"{clue!r} is not on the roster" if clue and roster else NO_ID
+            one.reject(f"unknown student: {why}")
         elif not one.typed_id:
             one.notes.append(f"no STUDENT_ID, so {student!r} was used")
-        elif key(student) not in (key(typed), key(one.typed_id)) and (
-            roster or not folder or key(typed) in rows or clues.alike(typed, student)
-        ):
+        elif key(student) not in (key(typed), key(one.typed_id)) and is_a_clue:
             one.notes.append(f"STUDENT_ID is {one.typed_id!r}, not their own")
         sent_by = roster.find_sender(one.sender) if roster and one.sender else ""
         if sent_by and key(sent_by) != key(student):
@@ -119,47 +119,3 @@ def _account(sender: str, label: str) -> str:
     """Return a sender's key, for which a name in a loose file's name may stand."""
     name = canonical(clues.name_in(label))
     return sender or (name and f"file:{name}")
-
-
-def hold(store: Store, roster: Roster) -> dict[tuple[str, str], str]:
-    """Say why any work must stay out of the export, by its row and its set.
-
-    A doubt goes on record, since a later roster may have lost the student who raised
-    it. Only the instructor's folder outweighs it.
-    """
-    held = {}
-    for record in store.records.values():
-        if not (version := record.version):
-            continue
-        student = roster.find(record.student)
-        own = [v for v in record.versions if v.origin == version.origin]
-        folders = (folder for v in own if not v.moved_to for folder in v.folders)
-        if student and student in map(roster.find, folders):
-            continue
-        start = f"{HELD}{version.origin}: "
-        earlier = (n.removeprefix(start) for n in record.notes if n.startswith(start))
-        if why := next(earlier, "") or _doubt(student, version, roster):
-            held[record.student, record.set] = f"{why}; {SETTLE}"
-            if start + why not in record.notes:
-                record.notes.append(start + why)
-                store.save(record)
-    return held
-
-
-def _doubt(student: str, version: Version, roster: Roster) -> str:
-    sender, _ = senders.find(tuple(version.file.split("/")), {})
-    if sender and sender.system == "Gradescope":  # its list of senders is not kept
-        sender = Sender("Gradescope", "", "", (version.sender.partition(":")[2],))
-    sent_by = roster.find_sender(sender) if sender else ""
-    if sent_by and sent_by != student:
-        return f"the roster says that {sent_by!r} sent it"
-    if sender and sent_by and (sender.ids or sender.key in roster.accounts):
-        return ""
-    if version.typed_id and roster.find(version.typed_id) != student:
-        return f"STUDENT_ID is {version.typed_id!r}, not their own"
-    name = roster.names.get(canonical(student))
-    if sender and name and not (sent_by or sender.ids or "anon_" in sender.account):
-        if sorted(squeezed(sender.name)) != sorted(squeezed(name)):  # in either order
-            return f"sent by {sender.name!r}, but the id is {name}'s"
-        return f"there are several called {name!r}, and any of them may have sent it"
-    return ""

@@ -1,20 +1,22 @@
 """Write scores into nbgrader's gradebook, and read them back with the marks."""
 
+import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from nbformat import NotebookNode
 from nbgrader.api import Gradebook, MissingEntry
-from nbgrader.utils import determine_grade, is_grade, is_solution
+from nbgrader.utils import determine_grade, is_grade
 
 from tools.course import causes, files
 from tools.course.names import key
-from tools.course.records import Record
+from tools.course.records import FORCE, HELD, REPLY, Record, Version
 from tools.course.store import Store
 
 AWAITING, UNGRADED = "awaiting a mark", "not graded"
+ASK = "; ask your instructor whether you may hand it in again"
 Given = dict[tuple[str, str], float | str]  # by the task and the gradebook's field
 
 
@@ -55,7 +57,7 @@ class Result:
         return sum(mark.points for mark in self.marks)
 
 
-def _entries(book: Gradebook, edition: str, student: str) -> tuple[Any, Any]:
+def entries(book: Gradebook, edition: str, student: str) -> tuple[Any, Any]:
     """Return a student's grades and comments, each by the cell's id."""
     try:
         found = book.find_submission_notebook(edition, edition, student)
@@ -70,19 +72,14 @@ def enter(book: Gradebook, edition: str, student: str) -> None:
         book.update_or_create_submission(edition, student)
 
 
-def code_score(grades: Iterable[Any]) -> float:
-    return float(sum(grade.auto_score or 0 for grade in grades))
-
-
-def given_by_hand(book: Gradebook, record: Record) -> dict[str, float]:
-    grades = _entries(book, record.edition, key(record.student))[0].items()
-    return {task: g.manual_score for task, g in grades if g.manual_score is not None}
+def code_score(grades: dict[str, Any]) -> float:
+    return float(sum(grade.auto_score or 0 for grade in grades.values()))
 
 
 def save(book: Gradebook, record: Record, notebook: NotebookNode) -> float:
     """Store the automatic scores, all in one step, and return their sum."""
     enter(book, record.edition, key(record.student))
-    grades, comments = _entries(book, record.edition, key(record.student))
+    grades, comments = entries(book, record.edition, key(record.student))
     for cell in filter(is_grade, notebook.cells):
         task = cell.metadata.nbgrader.grade_id
         grade, score = grades[task], determine_grade(cell)[0]
@@ -90,14 +87,13 @@ def save(book: Gradebook, record: Record, notebook: NotebookNode) -> float:
         grade.needs_manual_grade = score is None and grade.manual_score is None
         if task in comments:
             comments[task].auto_comment = "No response." if score == 0 else None
-    total = code_score(grades.values())
     book.db.commit()
-    return total
+    return code_score(grades)
 
 
 def _by_hand(book: Gradebook, edition: str, student: str) -> Iterator[Any]:
     """Yield each place where a marker can type: the task, the field and its entry."""
-    grades, comments = _entries(book, edition, student)
+    grades, comments = entries(book, edition, student)
     for task, grade in grades.items():
         yield task, "manual_score", grade
         yield task, "extra_credit", grade
@@ -123,18 +119,18 @@ def give(book: Gradebook, edition: str, student: str, given: Given) -> None:
             setattr(entry, field, given.get((task, field)))
 
 
-def result(
-    store: Store, book: Gradebook, record: Record, tasks: list[NotebookNode]
-) -> Result:
+def result(store: Store, record: Record, tasks: dict[str, float]) -> Result:
     student = key(record.student)
-    grades, comments = _entries(book, record.edition, student)
+    grades, comments = entries(store.book, record.edition, student)
     path = store.path("autograded", student, record.edition)
     graded = record.graded and path.exists()
     remarks = causes.remarks(files.read_notebook(path)) if graded else {}
-    marks, notes = [], _history(record)
-    notes += [note for note in record.notes if note not in record.holds]
-    for cell in tasks:
-        task = cell.metadata.nbgrader.grade_id
+    marks, notes = [], [n for n in record.notes if not n.startswith((HELD, REPLY))]
+    if record.version:
+        notes = _history(record, record.version) + notes
+    else:  # the cure in such a note is for the instructor
+        notes = [re.sub(f"(;|{FORCE}).*", ASK, note) for note in notes]
+    for task, points in tasks.items():
         grade, said = grades.get(task), []
         score: float | str = UNGRADED
         if grade and grade.manual_score is not None:
@@ -147,9 +143,8 @@ def result(
         elif grade and graded:
             score = AWAITING if grade.auto_score is None else grade.score
             said.append(remarks.get(task, "No answer." if score == 0 else ""))
-        if comment := comments.get(task if is_solution(cell) else f"{task}-code"):
+        if comment := comments.get(task) or comments.get(f"{task}-code"):
             said.append(comment.manual_comment)
-        points = cell.metadata.nbgrader.points
         marks.append(Mark(task, points, score, " ".join(filter(None, said))))
     penalties = (g.notebook.late_submission_penalty or 0 for g in grades.values())
     if penalty := max([0, *penalties]):
@@ -157,15 +152,14 @@ def result(
     return Result(record, marks, notes, penalty)
 
 
-def _history(record: Record) -> list[str]:
-    version, notes = record.version, []
-    if version and version.late:
+def _history(record: Record, version: Version) -> list[str]:
+    notes = []
+    if version.late:
         notes.append(f"late: sent {version.time}" if version.time else "late")
-    if version and version.replaces is not None:
+    if version.replaces is not None:
         before, now = record.versions[version.replaces].code_score, version.code_score
         change = f"; the code scored {before:g}" if before is not None else ""
         change += f", and now scores {now:g}" if change and now is not None else ""
-        notes.append(
-            f"it replaces version {version.replaces + 1}, which is kept{change}"
-        )
+        earlier = version.replaces + 1
+        notes.append(f"it replaces version {earlier}, which is kept{change}")
     return notes

@@ -6,8 +6,6 @@ cut short.
 
 import re
 
-from nbgrader.api import MissingEntry
-
 from tools.course import files, marks
 from tools.course.records import Record, Version
 from tools.course.store import FORMAT, KEEP_APART, UNSAFE, Store
@@ -19,18 +17,9 @@ def migrate(store: Store) -> None:
     if store.format == FORMAT:
         return
     # A run that was cut short may have left work with no notes.
-    places = {(p.parent.name, p.stem) for p in store.root.glob("notes/*/*.txt")}
-    places |= {(p.parent.name, p.stem) for p in store.root.glob("seen/*/*.txt")}
-    with store.gradebook() as book:
-        for student, name in sorted(places):
-            record = _record(store, book.find_student(student).last_name, student, name)
-            if record.version and record.graded:
-                try:
-                    grades = book.find_submission_notebook(name, name, student).grades
-                    record.version.code_score = marks.code_score(grades)
-                except MissingEntry:
-                    record.graded = False
-            store.save(record)
+    paths = [*store.root.glob("notes/*/*.txt"), *store.root.glob("seen/*/*.txt")]
+    for student, name in sorted({(path.parent.name, path.stem) for path in paths}):
+        store.save(_record(store, student, name))
 
     config = store.config.read_text(encoding="utf-8")
     if KEEP_APART not in config:
@@ -40,15 +29,15 @@ def migrate(store: Store) -> None:
         place.parent.mkdir(parents=True, exist_ok=True)
         page.replace(place)
     files.replace(store.marker, f"{FORMAT}\n".encode())
-    store.format = FORMAT
     print(f"{store.root} is now in format 2, with every mark and comment.")
 
 
-def _record(store: Store, name: str, student: str, edition: str) -> Record:
+def _record(store: Store, student: str, edition: str) -> Record:
     def lines(folder: str) -> list[str] | None:
         path = store.root / folder / student / f"{edition}.txt"
         return path.read_text(encoding="utf-8").splitlines() if path.exists() else None
 
+    name = store.book.find_student(student).last_name
     record, notes = Record(name, edition, edition), lines("notes")
     for note in notes or []:
         if stale := STALE.fullmatch(note):
@@ -63,5 +52,7 @@ def _record(store: Store, name: str, student: str, edition: str) -> Record:
         last.kept = f"{len(record.versions)}-format-1.ipynb"
         files.replace(store.kept(record, last), submitted.read_bytes())
         finished = store.path("autograded", student, edition).exists()
-        record.graded = finished and notes is not None
+        grades, _ = marks.entries(store.book, edition, student)
+        if finished and grades and notes is not None:
+            record.graded, last.code_score = True, marks.code_score(grades)
     return record

@@ -5,7 +5,6 @@ This comes before a run's files are filed, so that nobody inherits another's mar
 
 from dataclasses import dataclass, field, replace
 
-from nbgrader.api import Gradebook
 from nbgrader.utils import rmtree
 
 from tools.course import CourseError, clues, files, marks
@@ -29,9 +28,7 @@ class Move:
     answers: bytes = b""  # as they were marked
 
 
-def move_all(
-    store: Store, book: Gradebook, found: list[Submission], roster: Roster | None
-) -> None:
+def move_all(store: Store, found: list[Submission], roster: Roster | None) -> None:
     """Make every move, and note each on the file that asked for it."""
     placed = [one for one in found if one.cells and one.placed and not one.stray]
     moves = []
@@ -41,15 +38,15 @@ def move_all(
             version.moved_to = asking[0].student
             moves.append(Move(asking[0], old, version, version is old.version))
     _refuse_a_shared_row(store, placed)
+    store.enrol([move.by.student for move in moves])
     for move in moves:
-        book.update_or_create_student(key(move.by.student), last_name=move.by.student)
-        marks.enter(book, move.version.edition, key(move.by.student))
+        marks.enter(store.book, move.version.edition, key(move.by.student))
     # All leave before any arrives, since two students may have swapped their ids.
     for move in moves:
-        _leave(store, book, move)
+        _leave(store, move)
     for move in sorted(moves, key=lambda move: not move.counted):
-        _arrive(store, book, move)
-    book.db.commit()
+        _arrive(store, move)
+    store.book.db.commit()
     for move in moves:
         old = move.old
         store.save(old)
@@ -95,19 +92,19 @@ def _refuse_a_shared_row(store: Store, placed: list[Submission]) -> None:
                 )
 
 
-def _leave(store: Store, book: Gradebook, move: Move) -> None:
+def _leave(store: Store, move: Move) -> None:
     old = move.old
     left = [i for i, v in enumerate(old.versions) if v.kept and not v.moved_to]
     if left and old.stale:  # nothing says which version these marks were given to
-        _set_aside(store, move, old, marks.take(book, old))
+        _set_aside(store, move, old, marks.take(store.book, old))
     if move.counted:
-        move.given, move.stale, old.stale = marks.take(book, old), old.stale, {}
+        move.given, move.stale, old.stale = marks.take(store.book, old), old.stale, {}
         path = store.path("submitted", key(old.student), old.edition)
         move.answers = path.read_bytes() if path.exists() else b""
         old.choose(max(left, default=None))
 
 
-def _arrive(store: Store, book: Gradebook, move: Move) -> None:
+def _arrive(store: Store, move: Move) -> None:
     old, version, student = move.old, move.version, key(move.by.student)
     new = store.record(move.by.student, old.set)
     copy = replace(version, moved_to="", replaces=None)
@@ -116,9 +113,9 @@ def _arrive(store: Store, book: Gradebook, move: Move) -> None:
         files.replace(store.kept(new, copy), store.kept(old, version).read_bytes())
     new.versions.append(copy)
     if not new.version or (move.counted and new.version.precedes(copy)):
-        _set_aside(store, move, new, marks.take(book, new))
+        _set_aside(store, move, new, marks.take(store.book, new))
         new.choose(len(new.versions) - 1)
-        marks.give(book, copy.edition, student, move.given)
+        marks.give(store.book, copy.edition, student, move.given)
         new.stale = move.stale
         if move.answers:  # the next run compares the answers that count with these
             files.replace(store.path("submitted", student, copy.edition), move.answers)

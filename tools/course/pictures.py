@@ -22,8 +22,9 @@ def _name(link: re.Match[str]) -> str:
     return re.split(r"[/\\]", unquote(target.removeprefix("attachment:")))[-1]
 
 
-def wanted(source: str) -> list[str]:
-    return [name for link in LINK.finditer(source) if (name := _name(link))]
+def missing(source: str, pictures: dict[str, str]) -> list[str]:
+    """Name the pictures that a cell links to, and does not hold."""
+    return [n for n in map(_name, LINK.finditer(source)) if n and n not in pictures]
 
 
 def attachment(name: str, data: bytes) -> dict[str, str]:

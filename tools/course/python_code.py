@@ -16,7 +16,6 @@ INSTALL = re.compile(
 BACKEND = re.compile(
     r"^([ \t]*)(?:%matplotlib\b.*|(?:matplotlib|mpl)\.use\([^()\n]*\))", re.MULTILINE
 )
-IMPORTS = ast.Import, ast.ImportFrom
 
 
 def skip_installs(source: str) -> str:
@@ -51,10 +50,7 @@ def additions(given: str, theirs: str, only_imports: bool) -> tuple[str, bool]:
     original, edited = statements(given), statements(skip_installs(theirs))
     known, reserved = set(map(ast.dump, original)), defined(original)
     new = [node for node in edited if ast.dump(node) not in known]
-    kept = [
-        node
-        for node in new
-        if isinstance(node, IMPORTS) or not (only_imports or defined([node]) & reserved)
-    ]
+    free = [n for n in new if not (only_imports or defined([n]) & reserved)]
+    kept = [n for n in new if n in free or isinstance(n, ast.Import | ast.ImportFrom)]
     intact = kept == new and known <= set(map(ast.dump, edited))
     return "\n".join(map(ast.unparse, kept)), intact

@@ -6,6 +6,8 @@ from tools.course import senders
 from tools.course.names import key
 
 HELD = "held from "  # begins a note that keeps work out of the export
+REPLY = "reply as "  # begins a note of the name that a refused file's feedback needs
+FORCE = ", so it counts only if graded with --force"
 
 
 @dataclass
@@ -36,6 +38,13 @@ class Version:
         """The folders that it came in, above any name that a learning system gave."""
         parts = tuple(self.file.split("/"))
         return parts[: senders.find(parts, {})[1]]
+
+    @property
+    def sent_by(self) -> senders.Sender | None:
+        system, _, account = self.sender.partition(":")
+        if system == "Gradescope":  # its list of senders is not kept
+            return senders.Sender(system, "", "", (account,))
+        return senders.find(tuple(self.file.split("/")), {})[0]
 
     def came_in(self, folder: str) -> bool:
         return key(folder) in map(key, self.folders)
@@ -76,6 +85,20 @@ class Record:
     def holds(self) -> list[str]:
         """The notes that outlast a run. They name others, so no student sees them."""
         return [note for note in self.notes if note.startswith(HELD)]
+
+    @property
+    def reply(self) -> str:
+        """How the name of its feedback must begin. A mended copy may not say."""
+        own = [self.version, *self.versions[::-1]]
+        names = [v.reply for v in own if v and not v.moved_to]
+        names += [n.removeprefix(REPLY) for n in self.notes if n.startswith(REPLY)]
+        return next(filter(None, names), "")
+
+    @property
+    def own_versions(self) -> list[Version]:
+        """The version that counts, and its sender's others."""
+        origin = self.version and self.version.origin
+        return [v for v in self.versions if v.origin == origin and not v.moved_to]
 
     def choose(self, index: int | None) -> None:
         self.current, self.graded, self.stamp = index, False, ""

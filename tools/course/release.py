@@ -28,20 +28,16 @@ def names(folder: Path) -> list[str]:
     return sorted(p.name for p in folder.glob("*") if notebook(folder, p.name).exists())
 
 
-def generate(course: Path, name: str) -> None:
-    """Record course/source/name in the course's gradebook, and release it there."""
-    log = logging.getLogger("course")
-    log.setLevel(logging.ERROR)
-    directory = CourseDirectory(root=str(course), course_id="optk", assignment_id=name)
-    try:
-        GenerateAssignment(directory, force=True, log=log).start()
-    except NbGraderException:
-        raise CourseError(
-            f"nbgrader cannot use the source of {name}; see above."
-        ) from None
-
-
 def student_copy(course: Path, name: str) -> NotebookNode:
+    """Return course/release/name. If it is not there, make it and enter its tasks."""
+    if not notebook(course / "release", name).exists():
+        log = logging.getLogger("course")
+        log.setLevel(logging.ERROR)
+        place = CourseDirectory(root=str(course), course_id="optk", assignment_id=name)
+        try:
+            GenerateAssignment(place, force=True, log=log).start()
+        except NbGraderException:
+            raise CourseError(f"nbgrader cannot use {name}; see above.") from None
     copy: NotebookNode = nbformat.read(notebook(course / "release", name), 4)
     for cell in copy.cells:
         cell.source = ID_LINE.sub('STUDENT_ID = ""', cell.source)
@@ -55,11 +51,8 @@ def student_copy(course: Path, name: str) -> NotebookNode:
 
 def student_copies(source: Path) -> dict[str, NotebookNode]:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        course = Path(scratch)
-        shutil.copytree(source, course / "source")
-        for name in names(source):
-            generate(course, name)
-        return {name: student_copy(course, name) for name in names(source)}
+        shutil.copytree(source, Path(scratch, "source"))
+        return {name: student_copy(Path(scratch), name) for name in names(source)}
 
 
 def hand_out(destination: Path, copies: dict[str, NotebookNode] | None = None) -> None:

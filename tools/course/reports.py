@@ -6,10 +6,6 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from nbformat import NotebookNode
-from nbgrader.api import Gradebook
-from nbgrader.utils import is_grade
-
 from tools.course import files, marks
 from tools.course.editions import Edition
 from tools.course.marks import UNGRADED, Result
@@ -18,13 +14,13 @@ from tools.course.records import Record
 from tools.course.store import Store
 from tools.course.submission import Submission
 
+PROBLEMS = ["file", "student", "set", "problem"]
+UPLOADS = "student,set,version,counts,late,sent,code,file,kept"
 Results = dict[tuple[str, str], Result]  # by the student's key and the set
-Columns = dict[str, tuple[Edition, list[NotebookNode]]]  # by their title
+Columns = dict[str, Edition]  # by their title
 
 
-def write(
-    store: Store, book: Gradebook, editions: list[Edition], enrolled: list[str]
-) -> Results:
+def write(store: Store, editions: list[Edition], enrolled: list[str]) -> Results:
     """Write scores.csv, uploads.csv and the feedback."""
     columns, results = _columns(store, editions), {}
     for (student, name), record in store.records.items():
@@ -32,22 +28,31 @@ def write(
             files.withdraw(store.root, f"feedback/{student}/{name}.txt")
             continue
         # A file that could not be read is of no edition, and goes with the first.
-        tasks = next(
-            cells
-            for edition, cells in columns.values()
-            if edition.set == name
-            and (edition.name == record.edition or not record.version)
-        )
-        results[student, name] = marks.result(store, book, record, tasks)
+        own = {e.name: e.points for e in columns.values() if e.set == name}
+        tasks = own[record.edition] if record.version else next(iter(own.values()))
+        results[student, name] = marks.result(store, record, tasks)
         text = feedback(results[student, name]).encode()
         files.write(store.root, f"feedback/{student}/{name}.txt", text)
 
     gone = {student for student, _ in store.records} - {s for s, _ in results}
     gone -= set(map(key, enrolled))
-    people = {s.id: s.last_name or s.id for s in book.students if s.id not in gone}
-    files.write(store.root, "scores.csv", table(_scores(people, columns, results)))
-    files.write(store.root, "uploads.csv", table(_uploads(store)))
+    people = {s: name for s, name in store.people().items() if s not in gone}
+    save(store, "scores.csv", _scores(people, columns, results))
+    save(store, "uploads.csv", _uploads(store))
     return results
+
+
+def finished(store: Store) -> set[tuple[str, str, str]]:
+    """Read the set, the student and the total of all complete work in scores.csv."""
+    path = store.root / "scores.csv"
+    text = path.read_text("utf-8-sig", "replace") if path.exists() else ""
+    rows = list(csv.reader(text.splitlines()))
+    return {
+        (re.sub(r"(-ed\d+)? status", "", title), row[0], total)
+        for row in rows
+        for title, status, total in zip(rows[0], row, row[1:], strict=False)
+        if status.startswith("complete")
+    }
 
 
 def problems(
@@ -64,53 +69,38 @@ def problems(
 
 
 def _columns(store: Store, editions: list[Edition]) -> Columns:
-    columns = {}
+    columns, used = {}, {record.edition for record, _ in store.counting()}
     for name in sorted({record.set for record in store.records.values()}):
-        used = {record.edition for record in store.records.values() if record.version}
         own = [edition for edition in editions if edition.set == name]
         own = [edition for edition in own if edition.name in used] or own[:1]
         for edition in sorted(own, key=lambda edition: edition.name):
-            tasks = list(filter(is_grade, edition.notebook.cells))
-            columns[edition.name if len(own) > 1 else name] = edition, tasks
+            columns[edition.name if len(own) > 1 else name] = edition
     return columns
 
 
 def _scores(people: dict[str, str], columns: Columns, results: Results) -> list[Any]:
     rows: list[list[Any]] = [["student"]]
-    for title, (_, cells) in columns.items():
-        points = {
-            c.metadata.nbgrader.grade_id: c.metadata.nbgrader.points for c in cells
-        }
+    for title, edition in columns.items():
+        points = edition.points
         rows[0] += [f"{title} status", f"{title} total (of {sum(points.values()):g})"]
         rows[0] += [f"{title} {task} (of {most:g})" for task, most in points.items()]
     for student, name in sorted(people.items()):
         row: list[Any] = [name]
-        for edition, cells in columns.values():
+        for edition in columns.values():
             found = results.get((student, edition.set))
-            tasks = [cell.metadata.nbgrader.grade_id for cell in cells]
-            if found and [mark.task for mark in found.marks] == tasks:
+            if found and [mark.task for mark in found.marks] == list(edition.points):
                 late = f"; late penalty of {found.penalty:g}" if found.penalty else ""
                 row += [found.status + late, found.total]
                 row += [mark.score for mark in found.marks]
             else:
                 status = "another edition" if found else "not submitted"
-                row += [status, *[""] * (len(cells) + 1)]
+                row += [status, *[""] * (len(edition.points) + 1)]
         rows.append(row)
     return rows
 
 
 def _uploads(store: Store) -> Iterable[list[Any]]:
-    yield [
-        "student",
-        "set",
-        "version",
-        "counts",
-        "late",
-        "sent",
-        "code",
-        "file",
-        "kept",
-    ]
+    yield UPLOADS.split(",")
     for _, record in sorted(store.records.items()):
         for i, version in enumerate(record.versions):
             counts = "yes" if i == record.current else "no"
@@ -142,7 +132,7 @@ def feedback(result: Result) -> str:
     return "\n".join(lines) + "\n"
 
 
-def table(rows: Iterable[list[Any]]) -> bytes:
+def save(store: Store, name: str, rows: Iterable[list[Any]]) -> None:
     """Write rows as Excel wants them: UTF-8 with a mark, and text that stays text."""
 
     def safe(value: Any) -> str:
@@ -154,4 +144,4 @@ def table(rows: Iterable[list[Any]]) -> bytes:
 
     buffer = io.StringIO()
     csv.writer(buffer).writerows(map(safe, row) for row in rows)
-    return buffer.getvalue().encode("utf-8-sig")
+    files.write(store.root, name, buffer.getvalue().encode("utf-8-sig"))

@@ -8,34 +8,36 @@ from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import replace
 from difflib import get_close_matches
+from itertools import product
 
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 from nbgrader.utils import is_grade, is_locked, is_solution
 
 from tools.course import pictures
+from tools.course.names import squeezed
 from tools.course.python_code import additions, skip_installs
 from tools.course.release import ID_LINE
 from tools.course.submission import Cell
+
+Own = dict[int, Cell]  # the student's form of each cell, by its place in the copy
+Added = list[list[Cell]]  # the cells that they put after each
 
 
 def restore(
     copy: NotebookNode, cells: list[Cell], student_id: str, extras: Sequence[str] = ()
 ) -> tuple[NotebookNode, list[str]]:
     """Return the notebook to grade, and notes on what had to be put back."""
+    copy = _as_handed_out(copy, cells)
     own, added = _sort(copy, cells)
-    answers, notes = _written_answers(copy, own, added, extras)
-    notes += [
-        f"the picture {name!r} is linked to, but was not sent"
-        for cell in cells
-        if cell.kind == "markdown"
-        for name in pictures.wanted(cell.source)
-        if name not in cell.pictures
-    ]
-    result = deepcopy(copy)
-    result.cells = []
-    for place, original in enumerate(copy.cells):
-        cell, theirs = deepcopy(original), own.get(place)
+    notes = _fill_written_answers(copy, own, added, extras)
+    for each in (cell for cell in cells if cell.kind == "markdown"):
+        for lost in pictures.missing(each.source, each.pictures):
+            notes.append(f"the picture {lost!r} is linked to, but was not sent")
+    restored = []
+    for place, cell in enumerate(copy.cells):
+        theirs = own.get(place)
+        is_code = cell.cell_type == "code" and not is_grade(cell)
         name = cell.metadata.get("nbgrader", {}).get("grade_id")
         before: list[NotebookNode] = []
         after: list[NotebookNode] = []
@@ -49,14 +51,12 @@ def restore(
                 kind = "test" if is_grade(cell) else "given"
                 what = "edited" if theirs else "deleted"
                 notes.append(f"the {kind} cell {name!r} was {what}, and was restored")
-        elif place in answers:
-            cell.source = answers[place]
-        elif ID_LINE.search(cell.source):
+        elif is_code and ID_LINE.search(cell.source):
             text = theirs.source if theirs else ""
             rest = [x for x in text.split("\n") if not x.startswith("STUDENT_ID")]
             before = [new_code_cell(f"STUDENT_ID = {student_id!r}", id="own-id")]
             cell.source = skip_installs("\n".join(rest))
-        elif cell.cell_type == "code":
+        elif is_code:
             cell.source = skip_installs(theirs.source) if theirs else ""
             if not theirs and name and not added[place - 1]:
                 notes.append(f"the answer cell {name!r} was deleted")
@@ -66,16 +66,25 @@ def restore(
                 after.append(new_code_cell(skip_installs(each.source), id=label))
             else:
                 after.append(new_markdown_cell(_text(each), id=label))
-        result.cells += [*before, cell, *after]
-    return result, notes
+        restored += [*before, cell, *after]
+    copy.cells = restored
+    return copy, notes
 
 
-def _sort(
-    copy: NotebookNode, cells: list[Cell]
-) -> tuple[dict[int, Cell], list[list[Cell]]]:
+def _as_handed_out(copy: NotebookNode, cells: list[Cell]) -> NotebookNode:
+    """Return a new copy, less each revision that their notebook shows no sign of."""
+    copy, theirs = deepcopy(copy), squeezed("".join(cell.source for cell in cells))
+    for revision in reversed(copy.metadata.get("revisions", [])):
+        if not any(squeezed(change["now"]) in theirs for change in revision):
+            for change, cell in product(revision, copy.cells):
+                cell.source = cell.source.replace(change["now"], change["was"])
+    return copy
+
+
+def _sort(copy: NotebookNode, cells: list[Cell]) -> tuple[Own, Added]:
     """Return the student's form of each cell of the copy, and what follows each."""
     own, last = {}, 0
-    added: list[list[Cell]] = [[] for _ in copy.cells]
+    added: Added = [[] for _ in copy.cells]
     for cell, place in zip(cells, _match(copy, cells), strict=True):
         if place >= 0:
             last, given = place, copy.cells[place]
@@ -108,14 +117,11 @@ def _text(cell: Cell, placeholder: str = "") -> str:
     return pictures.inline(cell.source, cell.pictures)
 
 
-def _written_answers(
-    copy: NotebookNode,
-    own: dict[int, Cell],
-    added: list[list[Cell]],
-    extras: Sequence[str],
-) -> tuple[dict[int, str], list[str]]:
-    """Gather each written answer. Only a blank one may score 0 unseen."""
-    answers, notes = {}, []
+def _fill_written_answers(
+    copy: NotebookNode, own: Own, added: Added, extras: Sequence[str]
+) -> list[str]:
+    """Gather each written answer into its cell. Only a blank one may score 0 unseen."""
+    notes = []
     first_task = min(i for i, cell in enumerate(copy.cells) if is_solution(cell))
     written = [i for i, c in enumerate(copy.cells) if is_solution(c) and is_grade(c)]
     stray = any(c.kind != "code" for cells in added[first_task:] for c in cells)
@@ -142,8 +148,8 @@ def _written_answers(
             text = f"*The answer cell was blank. Look {where}.*\n\n{text}".strip()
             name = blank.metadata.nbgrader.grade_id
             notes.append(f"{name!r} is blank, but the answer may be {where}")
-        answers[place] = text or blank.source
-    return answers, notes
+        blank.source = text or blank.source
+    return notes
 
 
 def _match(copy: NotebookNode, cells: list[Cell]) -> list[int]:
@@ -157,9 +163,8 @@ def _match(copy: NotebookNode, cells: list[Cell]) -> list[int]:
         matches = [i for i, c in enumerate(cells) if c.id == original.id]
         matches += [i for i, c in enumerate(cells) if c.grade_id == name]
         if not is_solution(original):  # if all labels are lost, go by the text
-            matches += [
-                i for i, c in enumerate(cells) if c.source.startswith(original.source)
-            ]
+            text = original.source
+            matches += [i for i, c in enumerate(cells) if c.source.startswith(text)]
         if matches:
             places[matches[0]] = place
     return places

@@ -30,6 +30,7 @@ class Roster:
     accounts: dict[str, str] = field(default_factory=dict)  # by a sender's key
     lookups: list[dict[str, str]] = field(default_factory=list)  # the surest first
     names: dict[str, str] = field(default_factory=dict)
+    unnumbered: set[str] = field(default_factory=set)  # those with no id but a login
 
     @property
     def titles(self) -> list[str]:
@@ -45,7 +46,7 @@ class Roster:
         if sender.system == self.system and self.accounts:
             if known := self.accounts.get(sender.key):
                 return known
-            if sender.lasting and sender.account.isdigit():
+            if self.system == "Canvas" and sender.account.isdigit():
                 return ""  # a namesake from another class is not this student
         # Some schools put the username before the name.
         clues = [*sender.ids, sender.name, sender.name.split(" ")[0]]
@@ -86,6 +87,8 @@ def read(path: Path, id_column: str = "", encoding: str = "") -> Roster:
                 f"{path} gives the id {student!r} to both {other!r} and {name!r}. "
                 "Correct it, or choose another column with --id-column."
             )
+        if not any(row[i] and IDS.fullmatch(t) for i, t in enumerate(titles)):
+            roster.unnumbered.add(student)
         if account is not None and row[account]:
             roster.accounts[f"{roster.system}:{row[account].split()[-1]}"] = student
         by_id[canonical(student)] = by_id[canonical(student)] or {student}
@@ -186,9 +189,8 @@ def _table(path: Path, text: str, id_column: str) -> tuple[Roster, int]:
 
 def _system(titles: list[str]) -> str:
     has = set(titles)
-    if "id" in has and has & {"sisuserid", "sisloginid"}:
-        return "Canvas"
-    if titles[:3] == ["student", "id", "section"]:
+    has_sis = "id" in has and has & {"sisuserid", "sisloginid"}
+    if has_sis or titles[:3] == ["student", "id", "section"]:
         return "Canvas"
     if has & {"orgdefinedid", "endoflineindicator"}:
         return "Brightspace"

@@ -8,7 +8,6 @@ import sys
 import tempfile
 import time
 from collections.abc import Generator, Iterable
-from dataclasses import dataclass
 from itertools import islice
 from multiprocessing.connection import wait
 from pathlib import Path
@@ -19,77 +18,76 @@ from nbformat import NotebookNode
 from nbformat.v4 import writes
 
 from tools.course import files
-from tools.course.execute import execute
+from tools.course.execute import Job, execute
 
 STUCK = "it ran too long and could not be stopped: an endless loop?"
 CELLS_ALLOWED = 8  # a whole notebook may take as long as this many stuck cells
 GRACE = 20  # seconds for a kernel to start
 
 
-@dataclass
-class Job:
-    notebook: NotebookNode
-    source: NotebookNode
-    about: Any = None
+class _Run:
+    """A job in a process of its own, which leaves its outcome in a folder."""
 
+    def __init__(self, job: Job, timeout: int) -> None:
+        # Importing nbgrader takes longer than grading, so where we can, do it once.
+        method = "forkserver" if os.name == "posix" else "spawn"
+        context: Any = multiprocessing.get_context(method)
+        context.set_forkserver_preload([__name__])
+        self.job, self.folder = job, Path(tempfile.mkdtemp(prefix="optk-"))
+        self.process = context.Process(target=_work, args=(job, timeout, self.folder))
+        self.process.start()
+        self.deadline = time.monotonic() + CELLS_ALLOWED * timeout + GRACE
 
-@dataclass
-class _Running:
-    job: Job
-    process: Any
-    folder: Path
-    deadline: float
+    def outcome(self) -> NotebookNode | str:
+        if (self.folder / "result").exists():
+            return files.read_notebook(self.folder / "result")
+        path = self.folder / "error"
+        error = path.read_text(encoding="utf-8") if path.exists() else "no message"
+        if self.process.is_alive() or error.startswith("CellTimeoutError"):
+            return STUCK
+        if error.startswith("DeadKernelError"):
+            return "the kernel died; the code crashed or ended it, or used all memory"
+        return f"nbgrader failed with {error.splitlines()[0][:200]}"
 
-
-def cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    def end(self) -> None:
+        """End the process, and the kernel that it started."""
+        if self.process.is_alive():
+            with contextlib.suppress(psutil.NoSuchProcess):
+                parent = psutil.Process(self.process.pid)
+                for process in *parent.children(recursive=True), parent:
+                    with contextlib.suppress(psutil.NoSuchProcess):
+                        process.kill()
+        self.process.join()
+        shutil.rmtree(self.folder, ignore_errors=True)
 
 
 def run_all(
-    jobs: Iterable[Job], timeout: int, at_once: int
+    jobs: Iterable[Job], timeout: int, at_once: int | None = None
 ) -> Generator[tuple[Job, NotebookNode | str], None, None]:
     """Yield each job as it ends, with the notebook that ran or the cause of failure."""
-    waiting = iter(jobs)
-    running: list[_Running] = []
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
+    waiting, at_once = iter(jobs), at_once or cores or 1
+    running: list[_Run] = []
     try:
         while True:
             for job in islice(waiting, at_once - len(running)):
-                running.append(_start(job, timeout))
+                running.append(_Run(job, timeout))
             if not running:
                 return
             patience = min(each.deadline for each in running) - time.monotonic()
             wait([each.process.sentinel for each in running], max(patience, 0))
             for each in running.copy():
                 if not each.process.is_alive() or time.monotonic() > each.deadline:
-                    outcome = STUCK if each.process.is_alive() else _outcome(each)
-                    _end(each)
+                    outcome = each.outcome()
+                    each.end()
                     running.remove(each)
                     yield each.job, outcome
     finally:
         for each in running:
-            _end(each)
+            each.end()
 
 
-def _start(job: Job, timeout: int) -> _Running:
-    # Importing nbgrader takes longer than grading, so where we can, do it once.
-    can_fork = "forkserver" in multiprocessing.get_all_start_methods()
-    context: Any = multiprocessing.get_context("forkserver" if can_fork else "spawn")
-    if can_fork:
-        context.set_forkserver_preload([__name__])
-    folder = Path(tempfile.mkdtemp(prefix="optk-"))
-    arguments = job.notebook, job.source, timeout, folder
-    process = context.Process(target=_run, args=arguments)
-    process.start()
-    deadline = time.monotonic() + CELLS_ALLOWED * timeout + GRACE
-    return _Running(job, process, folder, deadline)
-
-
-def _run(
-    notebook: NotebookNode, source: NotebookNode, timeout: int, folder: Path
-) -> None:
-    posix = sys.platform != "win32"
+def _work(job: Job, timeout: int, folder: Path) -> None:
     if sys.platform != "win32":
         os.setpgrp()  # Ctrl-C must not look like a fault of the student's
     for variable, first in [
@@ -102,34 +100,9 @@ def _run(
     with (folder / "log").open("ab") as file:
         for stream in 1, 2:
             os.dup2(file.fileno(), stream)
-    local = posix and len(os.fsencode(folder)) < 90  # a socket's path must be short
     try:
-        result = execute(notebook, source, timeout, folder, local)
+        result = execute(job, timeout, folder)
     except Exception as error:
         files.replace(folder / "error", f"{type(error).__name__}: {error}".encode())
     else:
         files.replace(folder / "result", writes(result).encode(errors="replace"))
-
-
-def _outcome(run: _Running) -> NotebookNode | str:
-    if (run.folder / "result").exists():
-        return files.read_notebook(run.folder / "result")
-    path = run.folder / "error"
-    error = path.read_text(encoding="utf-8") if path.exists() else "no message"
-    if error.startswith("CellTimeoutError"):
-        return STUCK
-    if error.startswith("DeadKernelError"):
-        return "the kernel died; the code crashed it, ended it or used all the memory"
-    return f"nbgrader failed with {error.splitlines()[0][:200]}"
-
-
-def _end(run: _Running) -> None:
-    """End a process and the kernel that it started."""
-    if run.process.is_alive():
-        with contextlib.suppress(psutil.NoSuchProcess):
-            parent = psutil.Process(run.process.pid)
-            for process in *parent.children(recursive=True), parent:
-                with contextlib.suppress(psutil.NoSuchProcess):
-                    process.kill()
-    run.process.join()
-    shutil.rmtree(run.folder, ignore_errors=True)

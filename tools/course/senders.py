@@ -36,7 +36,6 @@ class Sender:
     account: str
     name: str
     ids: tuple[str, ...] = ()  # what a roster may know the sender by, but for the name
-    lasting: bool = True  # whether the account is the same for every set
     attempt: int = 0  # grows with each upload, or is 0 if the name does not say
     time: str = ""
     late: bool = False
@@ -84,7 +83,7 @@ def find(parts: tuple[str, ...], listed: dict[str, Any]) -> tuple[Sender | None,
 def parse(part: str, is_file: bool, listed: dict[str, Any]) -> Sender | None:
     if m := MOODLE.match(part):
         reply = f"{m[0]}_" if is_file else f"{part}/"
-        return Sender("Moodle", m["user"], m["name"], lasting=False, reply=reply)
+        return Sender("Moodle", m["user"], m["name"], reply=reply)
     if m := BLACKBOARD.fullmatch(part):
         # An underscore may be part of the username, or of the assignment's title.
         words = part[: m.end("user")].split("_")
@@ -92,45 +91,38 @@ def parse(part: str, is_file: bool, listed: dict[str, Any]) -> Sender | None:
         user = "_".join(w for w in words[1:] if not re.fullmatch(r"(?i)(ps)?\d\d?", w))
         when = _numbered(*map(int, m["time"].split("-")))
         user = user or m["user"]
-        return Sender("Blackboard", user, user, ids, "_" not in user, **when)
+        return Sender("Blackboard", user, user, ids, **when)
     if m := BRIGHTSPACE.fullmatch(part):
         reply = f"{m['prefix']} - " if is_file else f"{part}/"
-        when = _written(m["time"])
+        when = _numbered(*_written(m["time"].lower()))
         return Sender("Brightspace", m["user"], m["name"], reply=reply, **when)
     if m := GRADESCOPE.fullmatch(part):
         return _gradescope(part, int(m["attempt"]), listed.get(part))
     if is_file and (m := CANVAS.fullmatch(part)) and not DATED.search(part):
-        return Sender(
-            "Canvas",
-            m["user"],
-            (m["name"] or m["user"]).strip("_"),
-            attempt=int(m["attempt"]),
-            late=bool(m["late"]),
-            reply=m["prefix"],
-        )
+        name = (m["name"] or m["user"]).strip("_")
+        when = {"attempt": int(m["attempt"]), "late": bool(m["late"])}
+        return Sender("Canvas", m["user"], name, reply=m["prefix"], **when)
     return None
 
 
 def _numbered(*fields: int) -> dict[str, Any]:
     try:
         when = datetime(*fields)  # type: ignore[arg-type]
-    except ValueError:
+    except (TypeError, ValueError):
         return {"doubt": "the date in its name cannot be read"}
     return {"attempt": int(f"{when:%Y%m%d%H%M%S}"), "time": str(when)}
 
 
-def _written(text: str) -> dict[str, Any]:
-    """Read a time such as Oct 4, 2026 101 PM, or 4 October 2026 1301."""
-    month = re.search(MONTHS.replace(" ", "|"), text.lower())
-    numbers = re.search(
-        r"(\d\d?)\D+(\d{4})\D+(\d\d?)\D?(\d\d)\b\W*([ap]?)", text.lower()
-    )
+def _written(text: str) -> tuple[int, ...]:
+    """Read a time such as oct 4, 2026 101 pm, or 4 october 2026 1301."""
+    month = re.search(MONTHS.replace(" ", "|"), text)
+    numbers = re.search(r"(\d\d?)\D+(\d{4})\D+(\d\d?)\D?(\d\d)\b\W*([ap]?)", text)
     if not (month and numbers):
-        return {"doubt": "the date in its name cannot be read"}
+        return ()
     day, year, hour, minute = map(int, numbers.groups()[:4])
     if numbers[5]:
         hour = hour % 12 + 12 * (numbers[5] == "p")
-    return _numbered(year, MONTHS.split().index(month[0]) + 1, day, hour, minute)
+    return year, MONTHS.split().index(month[0]) + 1, day, hour, minute
 
 
 def _gradescope(folder: str, attempt: int, entry: Any) -> Sender:
@@ -139,13 +131,8 @@ def _gradescope(folder: str, attempt: int, entry: Any) -> Sender:
         name, time = str(first[":name"]), str(entry.get(":created_at", ""))
         ids = tuple(str(first[k]) for k in (":sid", ":email") if first.get(k))
     except (KeyError, TypeError, ValueError, AttributeError):
-        return Sender("Gradescope", folder, folder, lasting=False, attempt=attempt)
-    return Sender(
-        "Gradescope",
-        ids[-1] if ids else name,
-        name,
-        ids,
-        attempt=attempt,
-        time=re.sub(r"(\.\d+)? (?=[-+Z])", "", time),
-        doubt=f"a group sent it, and only {name} has the score" if others else "",
-    )
+        return Sender("Gradescope", folder, folder, attempt=attempt)
+    account = ids[-1] if ids else name
+    time = re.sub(r"(\.\d+)? (?=[-+Z])", "", time)
+    doubt = f"a group sent it, and only {name} has the score" if others else ""
+    return Sender("Gradescope", account, name, ids, attempt, time, doubt=doubt)

@@ -59,7 +59,7 @@ class Store:
             files.replace(self.config, (CONFIG + KEEP_APART).encode())
 
     @contextlib.contextmanager
-    def alone(self) -> Iterator[None]:
+    def alone(self) -> Iterator["Store"]:
         """Keep a second run out. SQLite's lock ends with the process that holds it."""
         with contextlib.closing(sqlite3.connect(self.root / ".lock", 0)) as lock:
             try:
@@ -68,10 +68,23 @@ class Store:
                 raise CourseError(
                     f"Another run is using {self.root}. Wait for it to end."
                 ) from None
-            yield
+            with self.book:
+                yield self
 
     def gradebook(self) -> Gradebook:
         return Gradebook(f"sqlite:///{self.root / 'gradebook.db'}", "optk")
+
+    book = cached_property(gradebook)  # the one that a run holds open
+
+    def people(self) -> dict[str, str]:
+        """Return the name of everyone who has ever had a row, by their key."""
+        return {each.id: each.last_name or each.id for each in self.book.students}
+
+    def enrol(self, names: list[str]) -> None:
+        known = self.people()
+        for name in sorted(set(names)):
+            if name and key(name) not in known:
+                self.book.update_or_create_student(key(name), last_name=name)
 
     def path(self, stage: str, student: str, edition: str) -> Path:
         """Return the "submitted" or "autograded" notebook of a student, by key."""
@@ -99,6 +112,17 @@ class Store:
         self.records[student, record.set] = record
         path = self.root / "records" / student / f"{record.set}.json"
         files.replace(path, json.dumps(asdict(record), indent=1).encode())
+
+    def forget(self, record: Record) -> None:
+        """Remove a record that holds no work, with its feedback."""
+        student = key(record.student)
+        files.withdraw(self.root, f"feedback/{student}/{record.set}.txt")
+        (self.root / "records" / student / f"{record.set}.json").unlink()
+        del self.records[student, record.set]
+
+    def counting(self) -> list[tuple[Record, Version]]:
+        """Return each version that counts, with its record."""
+        return [(r, r.version) for r in self.records.values() if r.version]
 
     def filed(self) -> list[tuple[Record, Version]]:
         """Return every version, with the record that it belongs to."""

@@ -1,13 +1,12 @@
 """Read one submitted file, and recognise which problem set it answers."""
 
 import ast
-import hashlib
 import json
 import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from tools.course import pictures
+from tools.course import files, pictures
 from tools.course.download import File, Unreadable
 from tools.course.editions import Edition
 from tools.course.names import clean
@@ -69,8 +68,7 @@ def read(submission: Submission, editions: list[Edition]) -> None:
     """Fill in the cells, the set and the typed id, or reject the file."""
     name = submission.file.parts[-1].lower()
     squeezed = re.sub(r"[\s_-]", "", name)
-    named = next((e.set for e in editions if e.set in squeezed), "")
-    submission.assignment = named
+    submission.assignment = next((e.set for e in editions if e.set in squeezed), "")
     try:
         data = submission.file.read()
         # The contents decide what a file is; its name is too often wrong.
@@ -84,7 +82,7 @@ def read(submission: Submission, editions: list[Edition]) -> None:
     best = max(editions, key=lambda edition: edition.likeness(marks))
     if best.share(marks) < 1 / 4:
         return submission.reject("unknown notebook: not a copy of any problem set")
-    if named != best.set:
+    if submission.assignment != best.set:
         submission.notes.append(f"unexpected file name; its contents are {best.set}")
     submission.assignment, submission.edition = best.set, best
     submission.typed_id = _typed_id(cells)
@@ -106,14 +104,17 @@ def parse(data: bytes) -> list[Cell]:
 
 
 def attach(submission: Submission, others: list[File]) -> list[File]:
-    """Attach the pictures that a notebook links to. Return the files that were used."""
+    """Attach the pictures that a notebook links to. Return the files that were used.
+
+    The rest are its extras.
+    """
     assert submission.cells
     notebook, used = json.loads(submission.data), []
     for cell, raw in zip(submission.cells, notebook["cells"], strict=True):
-        for name in pictures.wanted(cell.source) if cell.kind != "code" else []:
+        for name in pictures.missing(cell.source, cell.pictures):
             ending = re.compile(rf"(^|_| - ){re.escape(name)}$")
             file = next((f for f in others if ending.search(f.parts[-1])), None)
-            if name in cell.pictures or not file:
+            if cell.kind == "code" or not file:
                 continue
             try:
                 new = {name: pictures.attachment(name, file.read())}
@@ -121,6 +122,7 @@ def attach(submission: Submission, others: list[File]) -> list[File]:
                 continue
             raw["attachments"] = (raw.get("attachments") or {}) | new
             used.append(file)
+    submission.extras = [file.label for file in others if file not in used]
     if used:
         submission.data = json.dumps(notebook, indent=1).encode()
         submission.cells = parse(submission.data)
@@ -140,7 +142,7 @@ def _digest(cells: list[Cell]) -> str:
     """Return the digest of the text, and after a dash that of any pictures."""
     text, images = [c.source for c in cells], [c.pictures for c in cells if c.pictures]
     parts = [text, images] if images else [text]
-    return "-".join(hashlib.sha256(json.dumps(p).encode()).hexdigest() for p in parts)
+    return "-".join(files.digest(json.dumps(part).encode()) for part in parts)
 
 
 def _typed_id(cells: list[Cell]) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 from nbgrader.utils import determine_grade, is_grade
 
 from tools.course import CourseError, causes, files, release, runner, submission
+from tools.course.execute import Job
 from tools.course.restore import restore
 
 
@@ -17,8 +18,8 @@ def hand_out(source: Path, destination: Path) -> None:
         for who, answers in ("model answer", original), ("blank copy", copy):
             cells = submission.parse(json.dumps(answers).encode())
             work, _ = restore(copy, cells, "reference")
-            jobs.append(runner.Job(work, original, (f"{name}'s {who}", answers)))
-    for job, outcome in runner.run_all(jobs, 30, runner.cores()):
+            jobs.append(Job(work, original, (f"{name}'s {who}", answers)))
+    for job, outcome in runner.run_all(jobs, 30):
         who, answers = job.about
         if isinstance(outcome, str):
             raise CourseError(f"{who} did not run, so nothing was written: {outcome}.")
@@ -30,3 +31,4 @@ def hand_out(source: Path, destination: Path) -> None:
     if faults:
         raise CourseError("\n".join([*sorted(faults), "No copies were written."]))
     release.hand_out(destination, copies)
+    print(f"Checked the sets, and wrote copies to {destination}")

@@ -40,12 +40,10 @@ def start() -> None:
 def _run(source: str, names: dict[str, Any]) -> Any:
     """Run a cell, and return the value of its last line as a notebook would."""
     tree = ast.parse(shell.transform_cell(source))
-    last = tree.body[-1] if tree.body else None
-    if not isinstance(last, ast.Expr):
-        return exec(compile(tree, "<cell>", "exec"), names)
-    tree.body.pop()
+    has_value = tree.body and isinstance(tree.body[-1], ast.Expr)
+    last: Any = tree.body.pop() if has_value else None
     exec(compile(tree, "<cell>", "exec"), names)
-    return eval(compile(ast.Expression(last.value), "<cell>", "eval"), names)
+    return last and eval(compile(ast.Expression(last.value), "<cell>", "eval"), names)
 
 
 def test(task: str, given: list[str], source: str) -> Any:
