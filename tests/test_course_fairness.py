@@ -1,6 +1,10 @@
 """Right work keeps its points or is reported, and a varied set is tried first."""
 
+import contextlib
+import json
 import re
+from collections import Counter
+from itertools import product
 
 import nbformat
 import numpy as np
@@ -16,9 +20,12 @@ from tests.classroom import (
     scores,
     solved,
     source,
+    student_copy,
 )
 from tools.course import CourseError, release, trial
 from tools.course.grade import grade
+from tools.course.restore import restore
+from tools.course.submission import parse
 
 EDITIONS = sorted(release.ASSIGNMENTS.glob("[se]*/**/ps?.ipynb"))
 PLOTS = """\
@@ -110,6 +117,37 @@ def test_a_route_through_the_damaged_file_has_one_verdict_for_every_id(folder):
             else:
                 with pytest.raises(AssertionError):
                     exec(test, names)
+
+
+def test_no_fixed_answer_passes_the_damaged_file_for_many_ids():
+    notebook = source("ps4")
+    setup, data, test = (cell(notebook, x).source for x in ("setup", "data", "file"))
+    passes = Counter()
+    for i, sd in product(range(40), 2.2 * 2.0 ** np.arange(10)):
+        names = {"STUDENT_ID": f"id{i}", "my_sd": sd}
+        names["my_interval"] = 0.93 * sd, 1.07 * sd
+        with contextlib.suppress(AssertionError):
+            exec(f"{setup}\n{data}\n{test}", names)
+            passes[sd] += 1
+    # The checks allow a factor of 1.5 out of 1000, so one id in 16 is expected.
+    assert 0 < max(passes.values()) <= 8
+
+
+def test_work_is_judged_by_the_data_that_its_student_was_given():
+    """The upgrade tests grade a real copy from before the data were revised."""
+    copy = student_copy("ps4")
+    scaling = "    readings *= 10 ** rng.uniform(0, 3)\n"
+
+    def is_scaled(notebook):
+        work, _ = restore(copy, parse(json.dumps(notebook).encode()), "s1")
+        return scaling in cell(work, "data").source
+
+    edited = student_copy("ps4")
+    cell(edited, "data").source = cell(edited, "data").source.replace(scaling, "")
+    assert is_scaled(copy) and is_scaled(edited)
+    older = source("ps4", release.ASSIGNMENTS / "earlier/2")
+    older.cells.remove(cell(older, "data"))
+    assert not is_scaled(older)
 
 
 def test_a_set_varied_as_the_book_says_is_handed_out_only_when_it_is_sound(tmp_path):
