@@ -119,7 +119,7 @@ def test_with_a_roster_the_sender_outweighs_the_typed_id(send, out):
         ("s1", "STUDENT_ID is 's9', not their own"),
         ("s2", "STUDENT_ID is 's1', not their own"),
         ("s2", "the folder 'Nobody' is nobody's on the roster"),
-        ("", "unknown student: 's3' is not on the roster"),
+        ("", f"unknown student: 's3' is not on the roster; {SETTLE}"),
         ("s2", f"not exported: STUDENT_ID is 's1', not their own; {SETTLE}"),
     }
 

@@ -139,8 +139,9 @@ def _filled(sheet: Roster, column: int, totals: dict[str, float], most: float) -
     kept = _kept_columns(sheet, column)
     rows = ([row[i] for i in kept] for row in [sheet.header, *sheet.rows])
     buffer = io.StringIO()
-    quoting = csv.QUOTE_ALL if sheet.system == "Blackboard" else csv.QUOTE_MINIMAL
-    writer = csv.writer(buffer, delimiter=separator, quoting=quoting)
+    writer = csv.writer(buffer, delimiter=separator)
+    if sheet.system == "Blackboard":
+        writer = csv.writer(buffer, quoting=csv.QUOTE_ALL)
     writer.writerows(row for row in rows if "".join(row).strip())
     return buffer.getvalue().encode("utf-8-sig")
 

@@ -13,7 +13,6 @@ from tools.course.store import Store
 from tools.course.submission import Submission
 
 SETTLE = "put it in its student's folder"
-NO_ID = "no STUDENT_ID; put it in their own folder"
 SURE = 2  # of a claim to a row; a sender's name gives 1, and a typed id 0
 
 
@@ -38,8 +37,8 @@ def identify(store: Store, found: list[Submission], roster: Roster | None) -> No
             is_a_clue = not folder or key(typed) in rows or clues.alike(typed, student)
         if not student:
             clue = one.typed_id or (one.sender.name if one.sender else "")
-            why = f"{clue!r} is not on the roster" if clue and roster else NO_ID
-            one.reject(f"unknown student: {why}")
+            why = f"{clue!r} is not on the roster" if clue and roster else "no id typed"
+            one.reject(f"unknown student: {why}; {SETTLE}")
         elif not one.typed_id:
             one.notes.append(f"no STUDENT_ID, so {student!r} was used")
         elif key(student) not in (key(typed), key(one.typed_id)) and is_a_clue:
