@@ -22,7 +22,7 @@ def ungraded(store: Store, found: list[Submission], problems: list[list[str]]) -
         print(f"Not graded: {file}: {why.removeprefix('not graded: ')}.")
     if faults:
         print(
-            "If that is work to be graded, ask for it again, or put a mended copy in a "
+            "Check any --set. Then ask for such work again, or put a mended copy in a "
             "folder named for its student and grade the folder that holds that one."
         )
 

@@ -85,7 +85,7 @@ def withhold(store: Store, name: str, changed: bool, wanted: bool) -> Problems:
         path.replace(aside)
     if wanted:
         return [("", "not exported: no sender is on this worksheet; give its own")]
-    why = f"not exported: its scores have changed since {aside.name}; give its --roster"
+    why = f"not exported: {aside.name} lacks the latest scores; give its --roster"
     return [("", why)] if aside.exists() else []
 
 
