@@ -29,9 +29,12 @@ class PlainMarkdown(SphinxTransform):
                 self.fold_solution(section)
         for quote in list(self.document.findall(nodes.block_quote)):
             self.box(quote)
-        for paragraph in self.document.findall(nodes.paragraph):
+        for paragraph in list(self.document.findall(nodes.paragraph)):
             if is_invitation(paragraph):
                 paragraph["classes"].append("invitation")
+            elif is_byline(paragraph):  # as a paragraph, it would open a link's preview
+                line = nodes.container("", *paragraph.children, classes=["byline"])
+                paragraph.replace_self(line)
         for link in self.document.findall(addnodes.pending_xref):
             self.cite(link)
         for form in list(self.document.findall(nodes.container)):
@@ -105,6 +108,13 @@ def is_invitation(paragraph: nodes.paragraph) -> bool:
         return False
     link = paragraph.next_node(nodes.strong).next_node(addnodes.pending_xref)
     return link is not None and link.astext() == lead(paragraph)
+
+
+def is_byline(paragraph: nodes.paragraph) -> bool:
+    """Say whether a paragraph is all in italics, and straight under a page's title."""
+    parts = [type(part) for part in paragraph.children if part.astext()]
+    title = paragraph.document.next_node(nodes.title)
+    return parts == [nodes.emphasis] and paragraph.previous_sibling() is title
 
 
 def setup(app: Sphinx) -> dict[str, Any]:

@@ -8,6 +8,8 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.transforms.post_transforms import SphinxPostTransform
 
+BYLINE = re.compile(r'(?<=</h1>)(.*?)(<div class="byline .*?</div>)', re.S)
+
 
 class WebLayout(SphinxPostTransform):
     formats = ("html",)
@@ -59,8 +61,17 @@ def name_folds_by_their_words(
         context["body"] = context["body"].replace(label, "")
 
 
+def keep_byline_by_title(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any
+) -> None:
+    """Put the line above the button that _ext/lite.py adds under the title."""
+    if "body" in context:
+        context["body"] = BYLINE.sub(r"\2\1", context["body"], count=1)
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", number_chapters_only, priority=950)
     app.connect("html-page-context", name_folds_by_their_words)
+    app.connect("html-page-context", keep_byline_by_title, priority=600)
     app.add_post_transform(WebLayout)
     return {"parallel_read_safe": True}

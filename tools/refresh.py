@@ -9,6 +9,7 @@ from nbclient import NotebookClient
 
 from _ext import addresses, install_cell  # which also builds matplotlib's font cache
 from _ext.quiet_kernels import NO_BARS
+from tools import byline
 
 ROOT = Path(__file__).parent.parent
 CHAPTERS = ROOT / "chapters"
@@ -48,6 +49,8 @@ def refresh(path: Path) -> None:
                 output.get("data", {}).pop(kind, None)
         if cell.cell_type == "code":
             cell.outputs = [out for out in cell.outputs if out.get("data") != {}]
+    if byline.is_chapter(path):
+        byline.add(notebook.cells)
     nbformat.write(notebook, path)
 
 
