@@ -79,8 +79,11 @@ sphinx:
       chapters/15-correlated-errors: chapters/19-correlated-errors
       chapters/16-images: chapters/20-images
       chapters/17-replicates-and-shape: chapters/21-replicates-and-shape
+    moved_headings: # for each page, a published anchor and the heading that now has it
+      chapters/02-exact-error: { a-yardstick: the-oracle-and-the-relative-mse }
     search_topics: # a search for one of these puts the page first, whatever its own words
       chapters/00-start: install, pip, cite, citation
+      chapters/map: section, corollary
       chapters/01-noise-without-a-fit: Rice
       chapters/03-two-classics: Gasser, Hall Kay Titterington
       chapters/05-filters: frequency response, Fourier, high-pass

@@ -1,6 +1,10 @@
 format: jb-book
 root: chapters/00-start
 parts:
+  - caption: Start here # the PDF has these among its appendices
+    chapters:
+      - file: chapters/try
+      - file: chapters/map
   - caption: The paper
     numbered: true
     chapters:
@@ -42,6 +46,5 @@ parts:
       - file: chapters/91-paper-checked
       - file: chapters/notation
       - file: chapters/peers
-      - file: chapters/try
       - file: chapters/api
       - file: chapters/references

@@ -1,11 +1,13 @@
-"""Keep a page's earlier addresses working, and those of its notebook."""
+"""Keep a page's earlier addresses working, and those of its notebook and headings."""
 
 import posixpath
 import shutil
 from pathlib import Path
 from typing import Any
 
+from docutils import nodes
 from sphinx.application import Sphinx
+from sphinx.util import logging
 
 FORWARD = """\
 <!DOCTYPE html>
@@ -33,7 +35,22 @@ def forward(app: Sphinx, error: Exception | None) -> None:
             shutil.copyfile(sources / f"{new}{suffix}", sources / f"{old}{suffix}")
 
 
+def keep_anchors(app: Sphinx, tree: nodes.document) -> None:
+    """Give a heading that was reworded its earlier anchor as well."""
+    for old, new in app.config.moved_headings.get(app.env.docname, {}).items():
+        if new in tree.ids:
+            tree.ids[new]["ids"].append(old)
+        else:
+            logging.getLogger(__name__).warning(
+                "moved_headings in _config.yml names #%s, which is not on this page",
+                new,
+                location=app.env.docname,
+            )
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("moved_pages", {}, "html")
+    app.add_config_value("moved_headings", {}, "env")
+    app.connect("doctree-read", keep_anchors)
     app.connect("build-finished", forward, priority=600)  # after _ext.downloads
     return {"parallel_read_safe": True}

@@ -12,6 +12,7 @@ from sphinx_jupyterbook_latex.nodes import RootHeader
 from _ext.captions import Exhibit
 
 FIRST_APPENDIX = "chapters/90-"
+SHORTCUTS = "Start here"  # the part of _toc.yml that is printed among the appendices
 LINE = 85  # characters that fit across the page
 SHORT = 16  # characters in a column that is not worth wrapping, with its margins
 MOST_LINES = 22  # in a table that is kept on one page
@@ -24,6 +25,7 @@ class PrintLayout(SphinxPostTransform):
     default_priority = 900
 
     def run(self, **kwargs: Any) -> None:
+        move_shortcuts(self.document)
         for page in self.document.findall(addnodes.start_of_file):
             if page["docname"].startswith(FIRST_APPENDIX):
                 page.insert(0, _latex(r"\appendix"))
@@ -118,6 +120,19 @@ def lift_displays(output: nodes.container) -> None:
     cell = output.parent
     cell.remove(output)
     cell.parent.insert(cell.parent.index(cell) + 1, output.children)
+
+
+def move_shortcuts(book: nodes.document) -> None:
+    """Print the pages at the top of the sidebar just before the book's last page.
+
+    At the front, LaTeX would give them the numbers of the first chapters.
+    """
+    pages = list(book.findall(addnodes.start_of_file))
+    for part in pages:
+        if part["docname"] == SHORTCUTS:
+            shortcuts = list(part.findall(addnodes.start_of_file, include_self=False))
+            part.parent.remove(part)
+            pages[-1].parent.insert(pages[-1].parent.index(pages[-1]), shortcuts)
 
 
 def move_solutions(book: nodes.document) -> None:

@@ -6,6 +6,7 @@ import subprocess
 from io import BytesIO
 
 import pytest
+import yaml
 from axe_playwright_python.sync_playwright import Axe
 from PIL import Image
 from playwright.sync_api import expect
@@ -55,6 +56,15 @@ def test_a_mention_of_no_figure_fails_the_build(tmp_path):
     sample_book.write(tmp_path)
     (tmp_path / "chapters" / "start.md").write_text("# Start\n\nSee Figure 1.9.\n")
     with pytest.raises(AssertionError, match="undefined label.*figure-1-9"):
+        sample_book.build(tmp_path)
+
+
+def test_an_old_anchor_that_leads_to_no_heading_fails_the_build(tmp_path):
+    sample_book.write(tmp_path)
+    config = yaml.safe_load((tmp_path / "_config.yml").read_text(encoding="utf-8"))
+    config["sphinx"]["config"]["moved_headings"] = {"chapters/two": {"old": "lost"}}
+    (tmp_path / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
+    with pytest.raises(AssertionError, match="moved_headings .* names #lost"):
         sample_book.build(tmp_path)
 
 
@@ -224,6 +234,9 @@ def pdf(tmp_path_factory):
     if not all(map(shutil.which, ["latexmk", "xelatex", "pdftotext"])):
         pytest.skip("needs TeX and pdftotext")
     sample_book.write(book := tmp_path_factory.mktemp("print"))
+    shortcuts = "parts:\n  - caption: Start here\n    chapters: [file: chapters/map]\n"
+    (book / "_toc.yml").write_text(sample_book.TOC.replace("parts:\n", shortcuts))
+    (book / "chapters" / "map.md").write_text("# Map\n\n*A byline.*\n\nA shortcut.\n")
     with (book / "_toc.yml").open("a") as toc:
         toc.write("  - caption: Slides\n    chapters:\n")
         for count, text in enumerate(boxes_at_every_height()):
@@ -252,6 +265,15 @@ def test_the_pdf_heads_its_introduction(pdf, pages):
     assert "Introduction" in pages[1]
     tex = pdf.with_suffix(".tex").read_text(encoding="utf-8")
     assert r"\Large Installing" in tex and r"\Large Citing" in tex
+
+
+def test_the_pdf_numbers_chapters_as_the_site_does_and_has_shortcuts_late(pages):
+    def place(words):
+        return next(i for i, page in enumerate(pages) if words in page)
+
+    assert re.match(r"Chapter 1 One ", pages[place("See Figures 1.1")])
+    assert place("Map A byline. A shortcut.") > place("Goodbye, wombat")
+    assert "Start here" not in "".join(pages)
 
 
 def test_a_row_with_an_empty_cell_is_printed_on_one_line(pdf):

@@ -14,7 +14,7 @@ from playwright.sync_api import expect
 import optk
 from _ext import addresses, install_cell
 from tests.leaks import published_secrets
-from tools import build
+from tools import build, byline
 
 SOURCES = sorted((build.ROOT / "chapters").glob("*.*[bd]"))
 PAGES = [path.stem for path in SOURCES]
@@ -29,6 +29,28 @@ PUBLISHED = """
     14-slopes-and-bands 15-correlated-errors 16-images 17-replicates-and-shape
     90-proofs 91-paper-checked
 """
+# Every numbered part of arXiv:2211.15087, from its LaTeX source.
+IN_THE_PAPER = {
+    "Section": "1 2 2.1 2.2 3 3.1 3.2 4 5 6",
+    "Appendix": "A B",
+    "Theorem": "1 2 3",
+    "Lemma": "1",
+    "Proof of Theorem": "1 2 3",
+    "Proof of Lemma": "1",
+    "Table": "1 2",
+    "Figure": "1 2 3 4 S1",
+}
+TABLES_THAT_DO_NOT_FIT = """
+    [...document.querySelectorAll("article table")].flatMap(table => {
+        const room = table.closest("section, .sd-card-body, .cell_output");
+        const box = table.closest(".pst-scrollable-table-container") ?? table;
+        const right = table.getBoundingClientRect().left + table.scrollWidth;
+        const edge = Math.min(...[room, box].map(x => x.getBoundingClientRect().right));
+        const name = table.closest("[id]").id;
+        return right > edge + 1 ? [`${name}, by ${Math.round(right - edge)} px`] : [];
+    })
+"""
+UNFOLD = "document.querySelectorAll('article details').forEach(d => d.open = true)"
 EVERY_WIDE_TABLE_HAS_A_CUE = """
     [...document.querySelectorAll(".pst-scrollable-table-container")].every(box =>
         box.scrollWidth <= box.clientWidth + 1
@@ -109,6 +131,51 @@ def test_a_published_address_still_leads_to_its_chapter(page, site, old):
         page.wait_for_url(f"{folder}/{new}.html#exercises", wait_until="commit")
 
 
+def test_a_reworded_heading_keeps_its_published_anchor(site):
+    chapter = parsed(site / "chapters" / "02-exact-error.html")
+    assert chapter.find(id="a-yardstick").find_next("h2").text.startswith("The oracle")
+
+
+def test_the_map_leads_from_each_part_of_the_paper_to_the_heading_that_it_names(site):
+    folder, mapped = site / "chapters", set()
+    rows = ":is([id^=section-], [id^=appendix-]) tbody tr"
+    for row in parsed(folder / "map.html").select(rows):
+        mapped.add(row.td.text.removeprefix("In the paper: ").split(",")[0])
+        assert row.select("a"), row.text
+        for link in row.select("a"):
+            name, _, anchor = link["href"].partition("#")
+            chapter = parsed(folder / name)
+            place = chapter.find(id=anchor) if anchor else chapter.h1.parent
+            heading = place.find(["h1", "h2", "h3", "figcaption"])
+            assert link.text in heading.text, link["href"]
+    for kind, numbers in IN_THE_PAPER.items():
+        assert {f"{kind} {number}" for number in numbers.split()} <= mapped
+
+
+def test_the_map_names_every_file_of_the_papers_code(site):
+    named = parsed(site / "chapters" / "map.html").select("#the-paper-in-code td code")
+    files = (build.ROOT / "optk" / "_paper").glob("[!_]*.py")
+    assert {x.text for x in named if x.text.endswith(".py")} == {x.name for x in files}
+    assert all(hasattr(optk, x.text) for x in named if not x.text.endswith(".py"))
+
+
+def test_the_sidebar_opens_with_the_try_page_and_the_map(site):
+    links = parsed(site / CHAPTER).select("nav.bd-links a")[1:4]
+    assert [link.text.strip() for link in links] == [
+        "Try your own data",
+        "A map of the paper",
+        "1. Subtract the neighbours",
+    ]
+
+
+@pytest.mark.parametrize("source", byline.chapters(), ids=lambda path: path.stem)
+def test_a_title_is_followed_by_the_part_of_the_paper_and_the_time(site, source):
+    chapter = parsed(site / "chapters" / f"{source.stem}.html")
+    line = chapter.article.h1.find_next_sibling().text.strip()
+    assert re.fullmatch(r".*paper.* About \d+ minutes to read\.", line)
+    assert line not in chapter.select_one("meta[name=description]")["content"]
+
+
 def test_the_contents_are_numbered_in_a_way_that_jupyter_book_2_reads(site):
     toc = yaml.safe_load((build.ROOT / "_toc.yml").read_text(encoding="utf-8"))
     assert all(part.get("numbered", True) is True for part in toc["parts"])
@@ -149,6 +216,21 @@ def test_page_loads_little_and_works_on_a_phone(page, address, site, source):
     check_the_unfolded_page(page)
 
 
+@pytest.mark.parametrize("name", PAGES)
+def test_no_table_is_wider_than_the_page_at_1280_px(page, address, name):
+    page.set_viewport_size({"width": 1280, "height": 900})
+    visit(page, f"{address}chapters/{name}.html")
+    page.evaluate(UNFOLD)
+    assert not page.evaluate(TABLES_THAT_DO_NOT_FIT)
+
+
+def test_a_table_that_is_too_wide_would_be_found(page, address):
+    visit(page, address + CHAPTER)
+    page.add_style_tag(content="#table-4-1 td { min-width: 200px; }")
+    (found,) = page.evaluate(TABLES_THAT_DO_NOT_FIT)
+    assert found.startswith("table-4-1, by ")
+
+
 def resize(page, size):
     page.set_viewport_size(size)
     for _ in range(2):  # one frame to lay the page out, and one for its observers
@@ -178,9 +260,7 @@ def check_the_explorers(page, source):
 
 
 def check_the_unfolded_page(page):
-    page.evaluate(
-        "document.querySelectorAll('article details').forEach(d => d.open = true)"
-    )
+    page.evaluate(UNFOLD)
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     page.wait_for_function(EVERY_WIDE_TABLE_HAS_A_CUE)
     page.evaluate("for (const image of document.images) image.loading = 'eager'")
@@ -283,10 +363,14 @@ def test_search_puts_the_right_chapter_near_the_top(page, address, query, chapte
 def test_the_first_page_invites_installs_and_cites(page, address):
     page.set_viewport_size({"width": 390, "height": 700})
     visit(page, address + "chapters/00-start.html")
-    expect(page.locator(".invitation a[href='try.html']")).to_be_in_viewport(ratio=1)
+    for name in "map", "try":
+        button = page.locator(f".invitation a[href='{name}.html']")
+        expect(button).to_be_in_viewport(ratio=1)
+    expect(page.locator("article pre").first).to_contain_text("optk.estimate(y, x)")
     expect(page.locator("#installing-the-library pre")).to_contain_text("pip install")
     book = yaml.safe_load((build.ROOT / "CITATION.cff").read_text(encoding="utf-8"))
     (paper,) = book["references"]
+    expect(page.get_by_role("link", name=paper["title"]).first).to_be_in_viewport()
     assert book["version"] == optk.__version__
     for words in book["title"], book["authors"][0]["name"], paper["title"]:
         expect(page.locator("#how-to-cite")).to_contain_text(words)
