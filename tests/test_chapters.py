@@ -15,6 +15,13 @@ import yaml
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted((ROOT / "chapters").glob("*.ipynb"))
 CHAPTERS = [path for path in NOTEBOOKS if 0 < int(path.name[:2]) < 90]
+DIVIDE_BY_N = """
+import dataclasses
+
+def estimate(y, *args, right=estimate, **options):
+    found = right(y, *args, **options)
+    return dataclasses.replace(found, variance=found.variance * found.windows / len(y))
+"""
 
 
 def cells(path, kind=None):
@@ -74,12 +81,8 @@ def test_dividing_by_n_fails_the_notebooks(tmp_path):
     shutil.copytree(ROOT / "optk", tmp_path / "optk")
     shutil.copy(ROOT / "chapters" / "00-start.ipynb", tmp_path)
     shutil.copy(ROOT / "conftest.py", tmp_path)
-    source = tmp_path / "optk" / "_estimator.py"
-    right = "variance = sums.squares / sums.windows"
-    wrong = "variance = sums.squares / (sums.windows + 3)"
-    text = source.read_text(encoding="utf-8")
-    assert text.count(right) == 1
-    source.write_text(text.replace(right, wrong), encoding="utf-8")
+    with (tmp_path / "optk" / "__init__.py").open("a", encoding="utf-8") as library:
+        library.write(DIVIDE_BY_N)
     command = [
         sys.executable,
         "-m",
