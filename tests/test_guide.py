@@ -17,8 +17,8 @@ SD = 0.3  # of the noise that the tests add
 #: The trouble that each row of the guide promises to cope with.
 PROMISES = {
     "Call A": [],
-    "Call B": ["fast"],
-    "Call C": ["outliers", "jumps", "peaks"],
+    "Call B": ["outliers", "jumps", "peaks"],
+    "Call C": ["fast"],
     "Recipe 1": [],
     "Recipe 2": ["outliers"],
     "Recipe 3": ["outliers", "jumps"],
@@ -52,6 +52,7 @@ def test_every_row_names_code_and_all_the_code_is_tested():
     rows = re.findall(r"^\|.*\|$", GUIDE, re.M)[2:]
     named = [re.search(NAME, row.split("|")[2])[0] for row in rows]
     assert sorted(named) == sorted(CODE) == sorted(PROMISES)
+    assert named[:2] == ["Call A", "Call B"] and "estimate(y, x)." in CODE["Call A"]
     assert GUIDE.count("```python") == len(CODE)
 
 
@@ -81,10 +82,28 @@ def test_the_recipes_serve_a_short_series_too(name):
     assert found["sd"] == pytest.approx(SD, rel=0.15)
 
 
-def test_recipe_1_follows_a_curve_with_15_peaks():
-    x, y = series([])
-    y += 10 * SD * np.sin(2 * np.pi * 15 * (x - 400) / 300)
-    assert run("Recipe 1", x, y)["sd"] == pytest.approx(SD, rel=0.03)
+def with_a_line(width):
+    """Add a Gaussian line 50 sds high, whose width at half height is a share of x's."""
+    x, y = series([], n=2000)
+    return x, y + 50 * SD * 0.5 ** (((x - 531) / (150 * width)) ** 2)
+
+
+def test_recipe_1_follows_a_peak_a_thirtieth_of_the_range_wide():
+    assert run("Recipe 1", *with_a_line(1 / 30))["sd"] == pytest.approx(SD, rel=0.05)
+
+
+def test_a_narrow_line_doubles_recipe_1_until_it_has_more_terms():
+    x, y = with_a_line(1 / 200)
+    found = run("Recipe 1", x, y)
+    assert found["sd"] > 2 * SD
+    assert found["reml_spline"](x, y, terms=500)[0] == pytest.approx(SD, rel=0.05)
+
+
+def test_recipe_1_needs_the_logarithm_of_an_x_that_is_spaced_by_ratios():
+    x = np.geomspace(1, 10_000, 2000)
+    y = SD * (5 * np.sin(2 * np.log(x)) + np.random.default_rng(2).normal(size=x.size))
+    assert run("Recipe 1", x, y)["sd"] > 1.3 * SD
+    assert run("Recipe 1", np.log(x), y)["sd"] == pytest.approx(SD, rel=0.05)
 
 
 def test_recipe_3_adds_one_term_for_each_fault():

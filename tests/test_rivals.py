@@ -1,14 +1,17 @@
 """The rivals written out in chapter 15 compute what other implementations do."""
 
+import ast
+
+import nbformat
 import numpy as np
 import pytest
 import pywt
 from curves import awkward
-from scipy import interpolate, linalg, optimize, stats
+from scipy import interpolate, linalg, optimize, special, stats
 from skimage.restoration import estimate_sigma
 
 import optk
-from tools.benchmarks.rivals import from_the_page, lean_reml
+from tools.benchmarks.rivals import CHAPTERS, from_the_page, lean_reml
 
 EVEN = np.arange(1, 61) / 60
 UNEVEN = np.sort(np.random.default_rng(1).random(60))
@@ -87,7 +90,8 @@ def test_trimming_agrees_with_a_fit_that_never_saw_the_outliers(page):
 @designs
 def test_the_plain_p_spline_agrees_with_the_fast_one(page, x):
     y = data(x)
-    fits = [page["p_spline"](x, y, penalty) for penalty in np.logspace(-2, 5, 141)]
+    p_spline = from_the_page("92-speed")["p_spline"]
+    fits = [p_spline(x, y, penalty) for penalty in np.logspace(-2, 5, 141)]
     _, variance, fitted = min(fits, key=lambda fit: fit[0])
     fast, residuals, _ = page["by_reml"](y[None], page["penalised_spline"](x, 40))
     assert fast[0] == pytest.approx(variance, rel=0.01)
@@ -113,6 +117,16 @@ def test_the_dummies_agree_with_a_direct_regression_on_the_true_faults(page, x):
     assert variance[0] == pytest.approx(best, rel=0.03)  # the page uses a grid
 
 
+def test_the_dummies_find_an_outlier_that_flattens_the_first_fit(page):
+    x = np.arange(1, 26) / 25
+    g = special.j0(22 * x)
+    y = 5 * g / g.std() + np.random.default_rng(6).normal(size=(25, 25))
+    y += 15 * np.eye(25)  # row i has its outlier at point i
+    variance, _, terms = page["by_dummies"](y, page["smoothing_spline"](x))
+    for i in 3, 5, 6, 13:  # where a penalty chosen before the term hides the outlier
+        assert terms[i] == [i] and 0.5 < variance[i] < 2
+
+
 def test_the_dummies_treat_each_row_by_itself(page):
     y = data(EVEN) + np.outer([0, 8, 20], EVEN > 0.5) + np.outer([9, 0, 9], EVEN == 0.2)
     spline = page["smoothing_spline"](EVEN)
@@ -129,6 +143,35 @@ def test_clipping_keeps_what_scipys_sigmaclip_keeps(page):
     assert np.sum(~clipped) == kept.size == 198 - 9
     # 0.97334 is the variance of a standard normal variable cut off at 3 and -3.
     assert variance[0] == pytest.approx(np.mean(kept**2) / 0.97334, rel=1e-4)
+
+
+def test_clipping_is_not_masked_in_a_short_series(page):
+    x = np.arange(1, 26) / 25
+    y = np.random.default_rng(7).uniform(-1, 1, 25)
+    y[[6, 16]] += 12
+    # SciPy starts from the plain sd, and misses four of the six spoilt differences.
+    assert stats.sigmaclip(np.diff(y, 2), 3, 3).clipped.size == 23 - 2
+    _, clipped = page["by_clipping"](y[None], x)
+    assert np.flatnonzero(clipped).tolist() == [4, 5, 6, 14, 15, 16]
+
+
+def chapter_13s_set_aside():
+    """Return the function that chapter 13 writes out, with those that it calls."""
+    names = {"np": np}
+    for cell in nbformat.read(CHAPTERS / "13-damaged-data.ipynb", 4).cells:
+        if cell.cell_type == "code":
+            for node in ast.parse(cell.source).body:
+                if isinstance(node, ast.FunctionDef) and not node.decorator_list:
+                    exec(ast.unparse(node), names)
+    return names["set_aside"]
+
+
+def test_by_hand_is_chapter_13s_code(page):
+    rng, set_aside = np.random.default_rng(8), chapter_13s_set_aside()
+    y = rng.normal(size=(40, 500)) * np.geomspace(1, 5, 500)
+    y += rng.choice([0, 8, 30], y.shape, p=[0.98, 0.01, 0.01])
+    left = [set_aside(np.correlate(row, optk.sequence(3, 1))) for row in y]
+    np.testing.assert_allclose(page["by_hand"](y), np.nanmean(np.square(left), axis=1))
 
 
 def test_clipping_is_unbiased_for_normal_noise_on_an_uneven_design(page):
@@ -149,26 +192,22 @@ def test_the_score_and_its_error_match_the_exact_risk(page):
     assert runs[:, 1:].std(axis=1).mean() == pytest.approx(spread, rel=0.3)
 
 
-def test_only_a_lead_beyond_the_paired_error_counts(page):
-    shared, own = np.random.default_rng(5).normal(size=(2, 1001))
-    row = {"a": 2 + shared, "b": 2.01 + shared, "c": 2.1 + shared + own}
-    row["c"][0] = row["a"][0] + 0.1
-    assert page["leaders"](row) == {"a", "c"}
-
-
 @pytest.mark.parametrize(
-    ("score", "error", "text"),
+    ("scores", "texts"),
     [
-        (1.054, 0.02, "1.05"),
-        (1.054, 0.05, "1.1"),
-        (2.75, 0.4, "3"),
-        (3271, 9, "3,300"),
-        (64, 40, "≈60"),
+        ([1.04, 1.149, 1.051, 1.151], ["**1.0**", "**1.1**", "**1.1**", "1.2"]),
+        ([0.86, 1.1, 9.96, 3271], ["**0.86**", "**1.1**", "10", "3,300"]),
+        ([30, 33, 34], ["**30**", "**33**", "34"]),
     ],
 )
-def test_a_score_is_rounded_to_its_known_figures(page, score, error, text):
-    values = score + error * np.array([0, -1, 1])
-    assert page["known_figures"](values) == text
+def test_scores_near_the_best_are_marked_as_they_are_printed(page, scores, texts):
+    row = {name: np.full(3, score) for name, score in enumerate(scores)}
+    assert page["column"](row) == texts
+
+
+def test_an_uncertain_score_says_so(page):
+    row = {"sure": np.array([20, 17, 23]), "unsure": np.array([64, 44, 84])}
+    assert page["column"](row) == ["**20**", "≈64"]
 
 
 @pytest.mark.parametrize("n", [25, 100])

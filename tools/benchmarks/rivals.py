@@ -1,8 +1,8 @@
 """Time chapter 15's contestants on one data set, set-up included, as ratios in one run.
 
-Run ``python -m tools.benchmarks.rivals``. The page's splines decompose an n-by-n
-matrix, which suits a simulation and not one data set, so two splines whose cost is in
-proportion to n are timed as well.
+Run ``python -m tools.benchmarks.rivals``; Appendix C quotes the figures. The chapter's
+splines decompose an n-by-n matrix, which suits a simulation and not one data set, so
+two splines whose cost is in proportion to n are timed as well.
 """
 
 import json
@@ -19,14 +19,15 @@ import optk
 from optk._arguments import Floats
 from tools.benchmarks.measure import Job, Rows
 
-CHAPTER = Path(__file__).parents[2] / "chapters" / "15-why-not-just-fit.ipynb"
+CHAPTERS = Path(__file__).parents[2] / "chapters"
 SMALL = 1000  # the most points that the slow splines are given
 
 
-def from_the_page() -> dict[str, Any]:
-    """Run the chapter's cells that are tagged "rivals", and return what they define."""
+def from_the_page(page: str = "15-why-not-just-fit") -> dict[str, Any]:
+    """Run a notebook's cells that are tagged "rivals", and return what they define."""
     names: dict[str, Any] = {}
-    for cell in json.loads(CHAPTER.read_text(encoding="utf-8"))["cells"]:
+    text = (CHAPTERS / f"{page}.ipynb").read_text(encoding="utf-8")
+    for cell in json.loads(text)["cells"]:
         if "rivals" in cell["metadata"].get("tags", []):
             exec("".join(cell["source"]), names)
     return names
