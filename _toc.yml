@@ -44,6 +44,7 @@ parts:
     chapters:
       - file: chapters/90-proofs
       - file: chapters/91-paper-checked
+      - file: chapters/92-speed
       - file: chapters/notation
       - file: chapters/peers
       - file: chapters/api

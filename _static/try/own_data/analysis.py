@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import optk
-from optk._checks.table import FEWEST
 from optk._reading.options import FEWEST_TO_CHOOSE
 from optk._result import number
+from optk._robust.trimming import FEWEST
 from own_data.pictures import scatter
 from own_data.problems import Unreadable
 from own_data.selection import FILE, ROLES
