@@ -81,6 +81,12 @@ sphinx:
       chapters/17-replicates-and-shape: chapters/21-replicates-and-shape
     moved_headings: # for each page, a published anchor and the heading that now has it
       chapters/02-exact-error: { a-yardstick: the-oracle-and-the-relative-mse }
+      chapters/13-damaged-data:
+        what-it-achieves: when-to-trim
+        when-the-data-cannot-tell: a-law-must-survive-its-rivals
+      chapters/15-why-not-just-fit:
+        time: so-why-not-just-fit
+        how-the-simulation-is-made-fast-optional: so-why-not-just-fit
     search_topics: # a search for one of these puts the page first, whatever its own words
       chapters/00-start: install, pip, cite, citation
       chapters/map: section, corollary

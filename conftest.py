@@ -8,10 +8,7 @@ import pytest
 import optk
 
 # These start browsers, kernels or builds. One begun last would leave a worker idle.
-LONG = tuple(
-    f"tests/test_{name}"
-    for name in ("site", "course", "lite", "lab", "wheel", "try_page", "download")
-)
+LONG = "tests/website/", "tests/course/", "tests/try_page/", "tests/tooling/test_wheel"
 
 
 @pytest.fixture(autouse=True)

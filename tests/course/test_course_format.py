@@ -36,7 +36,9 @@ from tools.course.store import Store
 
 @pytest.fixture
 def old(tmp_path):
-    with zipfile.ZipFile(Path(__file__).parent / "release/grades-format-1.zip") as kept:
+    with zipfile.ZipFile(
+        Path(__file__).parents[1] / "release/grades-format-1.zip"
+    ) as kept:
         kept.extractall(tmp_path)
     assert (tmp_path / "grades/format.txt").read_text() == "optk grades, format 1\n"
     return tmp_path
@@ -130,7 +132,9 @@ def test_a_new_folder_grades_the_old_copies_too(old, monkeypatch):
 
 
 def test_format_2_opens_whole(tmp_path, monkeypatch):
-    with zipfile.ZipFile(Path(__file__).parent / "release/grades-format-2.zip") as kept:
+    with zipfile.ZipFile(
+        Path(__file__).parents[1] / "release/grades-format-2.zip"
+    ) as kept:
         kept.extractall(tmp_path)
     out = tmp_path / "grades"
     without_kernels(monkeypatch)

@@ -57,7 +57,7 @@ def test_uneven_spacing(data, options, std):
 @pytest.mark.parametrize("shape", [(96, 96), (51, 40)])
 def test_the_image_chapter_computes_what_scikit_image_does(shape):
     pytest.importorskip("pywt")
-    chapter = Path(__file__).parent.parent / "chapters" / "20-images.ipynb"
+    chapter = Path(__file__).parents[2] / "chapters" / "20-images.ipynb"
     wanted = ("def both_ways", "def by_wavelet", "root =", "daubechies =")
     names = {"np": np, "sliding_window_view": np.lib.stride_tricks.sliding_window_view}
     for cell in nbformat.read(chapter, 4).cells:

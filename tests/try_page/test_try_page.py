@@ -12,9 +12,18 @@ from playwright.sync_api import expect
 import optk
 from _ext.addresses import PYODIDE
 from tests import runtime, sample_book
-from tests.test_try_answer import ROBUST, SMOOTHED
-from tests.test_try_layouts import A_CLICK
-from tests.test_try_reader import AWKWARD, CSV, MONTHLY, ROOT, X, Y, rows, with_line
+from tests.try_page.test_try_answer import ROBUST, SMOOTHED
+from tests.try_page.test_try_layouts import A_CLICK
+from tests.try_page.test_try_reader import (
+    AWKWARD,
+    CSV,
+    MONTHLY,
+    ROOT,
+    X,
+    Y,
+    rows,
+    with_line,
+)
 
 PAGE = "chapters/try.html"
 SLOW = {"timeout": 300_000}

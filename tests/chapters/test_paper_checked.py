@@ -13,7 +13,7 @@ import pytest
 import optk
 import optk.figures
 
-PAGE = Path(__file__).parent.parent / "chapters" / "91-paper-checked.ipynb"
+PAGE = Path(__file__).parents[2] / "chapters" / "91-paper-checked.ipynb"
 
 
 def run_page():

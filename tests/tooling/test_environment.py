@@ -13,7 +13,7 @@ import pytest
 
 import tasks
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="the stand-in is a sh script")
 
 UV = """#!/bin/sh

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import optk
-from tests.test_try_reader import CSV, DAYS, X, Y, ask, column, rows
+from tests.try_page.test_try_reader import CSV, DAYS, X, Y, ask, column, rows
 
 COUNT = np.arange(40)
 OTHER = (50 * np.cos(X / 2) + np.random.default_rng(3).normal(0, 2, 40)).round(2)

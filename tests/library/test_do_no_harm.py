@@ -1,7 +1,7 @@
 """Try the warnings' advice on families of series from many fields.
 
 The truth is the noise that each family is made with. For the full table, run
-``python -m tests.test_do_no_harm SEEDS``.
+``python -m tests.library.test_do_no_harm SEEDS``.
 """
 
 import re

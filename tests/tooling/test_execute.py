@@ -109,7 +109,7 @@ def test_the_fonts_are_listed_before_any_chapter_runs(root):
     subprocess.run(
         [sys.executable, "-c", script, root, path],
         env=os.environ | {"MPLCONFIGDIR": str(fonts)},
-        cwd=Path(__file__).parent.parent,
+        cwd=Path(__file__).parents[2],
         check=True,
     )
     assert list(fonts.glob("fontlist*"))

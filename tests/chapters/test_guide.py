@@ -8,7 +8,7 @@ import pytest
 
 import optk
 
-PAGE = Path(__file__).parent.parent / "chapters" / "conclusion.md"
+PAGE = Path(__file__).parents[2] / "chapters" / "conclusion.md"
 GUIDE = PAGE.read_text(encoding="utf-8").split("## Which method?")[1]
 NAME = r"Call [A-Z]|Recipe \d"
 CODE = dict(re.findall(rf"^\*\*({NAME})\*\*.*?```python\n(.*?)```", GUIDE, re.M | re.S))

@@ -12,7 +12,7 @@ from skimage.restoration import estimate_sigma
 
 import optk
 
-CHAPTERS = Path(__file__).parent.parent / "chapters"
+CHAPTERS = Path(__file__).parents[2] / "chapters"
 NILE = optk.datasets.nile().y
 
 

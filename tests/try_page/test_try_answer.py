@@ -10,7 +10,7 @@ import pytest
 
 import optk
 from optk._checks.report import NAMES
-from tests.test_try_reader import DAYS, ROOT, Session, X, Y, ask, rows
+from tests.try_page.test_try_reader import DAYS, ROOT, Session, X, Y, ask, rows
 
 FORM = (ROOT / "_ext/templates/try-form.html").read_text(encoding="utf-8")
 ROBUST = {"method": "robust", "r": "auto"}

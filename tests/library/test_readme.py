@@ -5,7 +5,7 @@ import re
 import warnings
 from pathlib import Path
 
-README = Path(__file__).parent.parent / "README.md"
+README = Path(__file__).parents[2] / "README.md"
 
 
 def test_the_examples_print_what_is_shown():
