@@ -139,7 +139,7 @@ def delta(r: int, k: int, *, exact: bool = False) -> float | Fraction:
     >>> optk.delta(4, 1, exact=True)
     Fraction(59, 344)
     """
-    value = sum((D * D for D in _autocorrelations(*order(r, k))), Fraction(0))
+    value = _delta(*order(r, k))
     return value if exact else float(value)
 
 
@@ -224,6 +224,11 @@ def bias_constant(r: int, k: int, *, exact: bool = False) -> float | Fraction:
     moment = sum(c**power * D for c, D in enumerate(_autocorrelations(r, k), 1))
     value = Fraction(2 * abs(moment), factorial(power))
     return value if exact else float(value)
+
+
+@cache
+def _delta(r: int, k: int) -> Fraction:
+    return sum((D * D for D in _autocorrelations(r, k)), Fraction(0))
 
 
 @cache
