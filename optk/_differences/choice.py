@@ -23,6 +23,9 @@ ALLOWANCE = 1.0
 #: The yardstick is (3, 1), unless this many standard errors show that it leaks too.
 #: Then it is (6, 4), which leaks far less but is too noisy to use without such cause.
 SIGNIFICANCE = 3.5
+#: Gaps can leave (6, 4) too few windows. Then (4, 3) stands in, if (3, 1) reads so many
+#: times its variance, which its few windows seldom do by chance.
+PLAINLY = 9
 #: The most that the order, the pilot's terms or its pieces may be. By this order the
 #: variance is within a tenth of its limit, and the cost is still growing.
 LONGEST = 32
@@ -46,6 +49,9 @@ def choose(part: Readings, k: int | None, lag: int) -> NDArray[np.int_]:
     by_rule, by_safe = rule.variance(part.y), safe.variance(part.y)
     leaks = by_rule > by_safe * np.exp(SIGNIFICANCE * gap_between(rule, safe, count[3]))
     leaks &= count[6] >= enough
+    if (few := (count[6] < enough) & (count[4] > 0)).any():  # as after trimming
+        by_safe = np.where(few, part.windows(4, 3, lag).variance(part.y), by_safe)
+        leaks |= few & (by_rule > PLAINLY * by_safe)
     yardstick, smooth = np.where(leaks, by_safe, by_rule), pilot(part, lag)
     variance = {p: 2 * (1 + 2 * delta(*p)) / count[p[0]] for p in pairs}
     # The steadiest come first, so that most of the rest need not be worked out.

@@ -172,3 +172,10 @@ def test_long_work_shows_progress(capsys, monkeypatch):
         robust(CLEAN[:3], r="auto")
         shown = capsys.readouterr().err
         assert ("Estimating" in shown) == ("Choosing r" in shown) == (seconds == 0)
+
+
+def test_a_fast_wave_that_is_trimmed_by_chance_is_still_cancelled():
+    wave = 25 * np.sin(5 * np.pi * np.arange(1, 26) / 25)
+    y = wave + np.random.default_rng(0).normal(size=(6000, 25))
+    found = robust(y, r="auto")
+    assert found.windows.min() < 12 and found.variance.max() < 6
