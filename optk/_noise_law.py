@@ -107,8 +107,8 @@ def noise_law(
         on a pedestal, or have had a background taken off. It is then the lowest level.
         `read_noise` is all the noise at the offset, so it presumes no signal there.
         These four are arrays for several series. `cautions` are as for `Estimate`.
-        ``result.confidence_interval(0.95)`` gives a dict of (low, high) for
-        "read_noise", "gain" and "proportional".
+        Its method `confidence_interval` takes a `confidence_level`, by default 0.95,
+        and gives a dict of (low, high) for "read_noise", "gain" and "proportional".
 
     Examples
     --------

@@ -22,9 +22,9 @@ STRETCH = 128
 #: Fewer windows than this can neither contradict an assumption nor bear one out.
 FEWEST = 20
 #: A median of m windows may be too low by chance. So nothing is trimmed unless some
-#: window passes the cut by the share MARGIN / m, which clean series seldom do. From
-#: FEWEST windows on the share has a limit, or it would hide a plain outlier.
-MARGIN, WIDEST_MARGIN = 15, 0.18
+#: window passes the cut by the share MARGIN / m, which clean series seldom do. The
+#: share has a limit, or it would hide a plain outlier; a lax one under FEWEST windows.
+MARGIN, LIMIT, LAX_LIMIT = 15, 0.18, 2
 
 
 def set_aside(y: Floats, windows: Windows, cut: float | None = None) -> Floats:
@@ -62,7 +62,7 @@ def outlying(y: Floats, windows: Windows, cut: float | None = None) -> Flags:
     # Zeros come from rounding, and would leave no sd at all.
     usable = sizes > DUST * (scale[:, : -windows.reach] + scale[:, windows.reach :])
     sd, count = _local_sd(sizes, usable)
-    margin = np.minimum(MARGIN / count, np.where(count < FEWEST, np.inf, WIDEST_MARGIN))
+    margin = np.minimum(MARGIN / count, np.where(count < FEWEST, LAX_LIMIT, LIMIT))
     rows = np.any(sizes > cut * (1 + margin) * sd, axis=1)
     if rows.any():
         # Look again, with an sd that the first look's outliers do not inflate.
