@@ -106,7 +106,8 @@ def _directions(part: Readings) -> Floats:
     A series that is negative, and noisier as it falls, gets -1.
     """
     sizes = abs(part.windows(4, 3, 1).differences(part.y))
-    sizes = np.minimum(sizes, CAP * median_sd(sizes)[:, None])
+    typical = median_sd(np.where(sizes > 0, sizes, np.nan))  # small counts give zeros
+    sizes = np.minimum(sizes, CAP * typical[:, None])
     level = running_median(part.y, SPIKE)[:, 2:-2]
     height = level - np.fmin.reduce(level, axis=1, keepdims=True)
     rises, grows = (_trend(sizes, np.sqrt(z)) for z in (height, abs(level)))

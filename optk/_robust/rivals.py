@@ -11,7 +11,7 @@ import numpy as np
 from optk._arguments import Floats
 from optk._differences.pooling import QUARTILE
 from optk._differences.series import Readings
-from optk._robust.level import running_median, without_tops
+from optk._robust.level import one_count, running_median, without_tops
 from optk._robust.squares import EVIDENCE, Squares
 
 #: Short sequences see between sharp edges, and a long one through a rounded peak.
@@ -81,8 +81,10 @@ def _follows_x(part: Readings, variance: Floats) -> bool:
     """Say whether a running median along x fits the squares better than the law.
 
     The median has the freedom of about one parameter for each stretch that it spans.
+    Where the sd is under one count, the squares are too far from normal to judge by.
     """
-    squares = Squares(part, variance[None], RUNNING_DEGREE)
+    y = np.where(variance < one_count(part.y[0]) ** 2, np.nan, part.y)
+    squares = Squares(replace(part, y=y), variance[None], RUNNING_DEGREE)
     local = running_median(squares.values, RUNNING) / QUARTILE**2
     price = local.size / RUNNING + EVIDENCE
     return bool(squares.deviance(local) + price < squares.fit([[1]])[1][0])

@@ -16,6 +16,8 @@ RUN = 8
 #: Readings are coarse if a straight run starts for every so many bends. That happens
 #: once the sd is under one step, when long runs begin to arise by chance.
 COARSE = 6
+#: A count that the noise of a level of 1 or 2 never reaches.
+TALL = 20
 
 
 def without_padding(y: Floats) -> Floats:
@@ -41,11 +43,18 @@ def _runs(y: Floats) -> Flags:
 
 
 def _among_small_counts(y: Floats, zeros: Flags) -> Flags:
-    """Say of each row whether it holds counts, mostly 0 or 1 beside these zeros."""
-    line = Windows(np.ones(RUN), 0)
-    beside = line.points_of(line.touching(zeros)) & ~zeros
-    small = 2 * np.sum(beside & (y <= 1), axis=1) > beside.sum(axis=1)
-    return np.asarray(are_counts(y) & small)
+    """Say of each row whether it holds counts that die out into these zeros.
+
+    They do if most of those nearby are 0 or 1, or if tall peaks end on a count or two.
+    """
+
+    def mostly_up_to(count: int, within: int) -> Flags:
+        line = Windows(np.ones(within + 1), 0)
+        beside = line.points_of(line.touching(zeros)) & ~zeros
+        return np.asarray(2 * np.sum(beside & (y <= count), 1) > beside.sum(1))
+
+    tall = np.fmax.reduce(y, axis=1) > TALL
+    return are_counts(y) & (mostly_up_to(1, RUN - 1) | tall & mostly_up_to(2, 1))
 
 
 def are_counts(y: Floats) -> Flags:

@@ -17,8 +17,8 @@ from optk._robust.straight import DUST
 #: Local sds beyond which a window is outlying. Chauvenet's rule sets the cut between
 #: these: a lower one would trim normal noise, and a higher one let in small spikes.
 CUT, LONG_CUT = 3.5, 4.5
-#: Windows that share a local sd; enough to know it to about 10%.
-STRETCH = 128
+#: Windows that share a local sd: enough to know it to 10%, or in a short series to 15%.
+STRETCH, SHORT_STRETCH = 128, 64
 #: Fewer windows than this can neither contradict an assumption nor bear one out.
 FEWEST = 20
 #: A median of m windows may be too low by chance. So nothing is trimmed unless some
@@ -65,11 +65,13 @@ def outlying(y: Floats, windows: Windows, cut: float | None = None) -> Flags:
     margin = np.minimum(MARGIN / count, np.where(count < FEWEST, LAX_LIMIT, LIMIT))
     rows = np.any(sizes > cut * (1 + margin) * sd, axis=1)
     if rows.any():
-        # Look again, with an sd that the first look's outliers do not inflate.
+        # Look again, with an sd that the first look's outliers do not inflate. From
+        # only a few windows it would often be too low, and trim the noise's own tails.
         sizes, first = sizes[rows], sd[rows]
         spoilt = windows.touching(windows.points_of(sizes > cut * first))
         second, left = _local_sd(sizes, usable[rows] & ~spoilt)
-        sd = np.fmax(np.where(left, second, first), _least_step(scaled[rows]) / 2)
+        sd = np.where(left < SHORT_STRETCH, first, second)
+        sd = np.fmax(sd, _least_step(scaled[rows]) / 2)
         points[rows] = windows.points_of(sizes > cut * sd)
     return points
 
@@ -87,7 +89,7 @@ def _local_sd(sizes: Floats, usable: Flags) -> tuple[Floats, Floats]:
     of the two around it. That protects the noisy side of a sudden change in the noise.
     """
     n, count = sizes.shape[1], usable.sum(axis=1, keepdims=True)
-    width = min(n, STRETCH if n >= 4 * STRETCH else STRETCH // 2)
+    width = min(n, STRETCH if n >= 4 * STRETCH else SHORT_STRETCH)
     packed = np.full(sizes.shape, np.nan)  # the usable windows, moved to the left
     packed[np.arange(n) < count] = sizes[usable]
     stretches = max(2, 2 * n // width)

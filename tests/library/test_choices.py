@@ -93,6 +93,16 @@ def test_zeros_among_small_counts_are_data(options):
     assert found.std == pytest.approx(mean.mean() ** 0.5, rel=0.06) and not text
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_zeros_between_tall_peaks_of_counts_are_data(seed):
+    mean = 500 * series.lines(T, series.bell(7), 200)
+    y = np.random.default_rng(seed).poisson(mean)
+    for options in {}, BEST:
+        found, _ = follow(y, **options)[-1]
+        assert found.std == pytest.approx(mean.mean() ** 0.5, rel=0.15)
+        assert "flat" not in found.cautions
+
+
 def test_zeros_after_larger_counts_are_still_padding():
     y = np.random.default_rng(0).poisson(6, 1000) * (T < 500)
     assert follow(y)[-1][0].std == pytest.approx(6**0.5, rel=0.1)

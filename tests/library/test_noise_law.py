@@ -29,6 +29,14 @@ def test_nine_counts_in_ten_get_their_sd(baseline, height):
     assert within(law.std, mean**0.5) > 0.9 and law.gain == pytest.approx(1, rel=0.15)
 
 
+@pytest.mark.parametrize("n", [300, 2000])
+def test_counts_that_die_out_keep_their_law(n):
+    mean = 200 * np.exp(-14 * INDEX[:n] / n)
+    y = [np.random.default_rng(seed).poisson(mean) for seed in range(10)]
+    gains = optk.noise_law(y, check=False).gain
+    assert gains.min() > 0.5 and np.median(gains) == pytest.approx(1, rel=0.1)
+
+
 def test_reads_off_all_three_parts():
     rng, mean = np.random.default_rng(2), np.geomspace(1, 1e6, 16000)
     y = 4 * rng.poisson(mean / 4) + rng.normal(0, np.hypot(10, 0.02 * mean))

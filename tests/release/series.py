@@ -41,11 +41,13 @@ STEADY = {
     "stairs": lambda t: 25 * (t // 37) ** 1.5,
     "charging": lambda t: 120 * (1 - np.exp(-(t % 70) / 3)) * (t % 70 < 20),
     "sinc lobes": lambda t: 2 + lines(t, lambda u: 500 * np.sinc(u / 5) ** 4),
+    "flares": lambda t: 10 + 300 * np.exp(-((t + 9) % 27) / 3),
     "dips": lambda t: 2000 - 1500 * lines(t, bell(1.6)),
 }
 #: The mean and the variance, where the noise changes.
 CHANGING = {
     "counts on peaks": lambda t: (m := 30 + 2500 * lines(t, bell(4)), m),
+    "counts that die out": lambda t: (m := 300 * np.exp(-12 * t / t.size), m),
     "a camera": lambda t: (m := 1200 * lines(t, bell(6)), 16 + 2.5 * m),
     "proportional": lambda t: (m := 400 ** (t / t.size), (0.05 * m) ** 2),
     "a loud spell": lambda t: (t / t.size, 1 + 15 * bell(0.08)(t / t.size - 0.75)),
@@ -56,7 +58,7 @@ CALLS = {
     "robust, auto": lambda y: optk.estimate(y, method="robust", r="auto").std,
     "local_noise": lambda y: np.mean(optk.local_noise(y).std ** 2) ** 0.5,
 }
-SIZES, SEEDS = (200, 1000), range(3)
+SIZES, SEEDS = (100, 200, 1000), range(3)
 
 
 def draw(name, n, seed):
