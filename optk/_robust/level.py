@@ -42,8 +42,8 @@ def level_of(y: Floats) -> Floats:
 
 
 def one_count(y: Floats) -> float:
-    """Return the unit in which all of a series is whole and not negative, or else 0."""
-    values = np.unique(y[~np.isnan(y)])
+    """Return the unit in which a series is whole and not negative, or else 0."""
+    values = np.unique(y[~np.isnan(y)][:: 1 + y.size // CACHE])  # a sample, if long
     for unit in np.diff(values).min(initial=values[-1]), 1:
         if values[0] >= 0 and np.all(abs((values / unit + 0.5) % 1 - 0.5) < 1e-3):
             return float(unit)

@@ -233,6 +233,8 @@ def colab(tmp_path_factory):
     if not os.environ.get("OPTK_COLAB"):
         pytest.skip("set OPTK_COLAB=1 to install Colab's versions and try them")
     machine = Machine(tmp_path_factory.mktemp("colab"), ROOT / "tests" / "colab.txt")
+    # Or the first chapter would list the fonts, and say so on stderr if that is slow.
+    subprocess.run([machine.python, "-c", "import matplotlib.pyplot"], check=True)
     before = machine.installed()
     yield machine
     assert machine.installed() == before
