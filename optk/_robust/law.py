@@ -14,6 +14,7 @@ import numpy as np
 from optk._arguments import Floats
 from optk._differences.pooling import median_sd
 from optk._differences.series import Readings
+from optk._differences.windows import mean_square
 from optk._robust import rivals
 from optk._robust.level import (
     SPIKE,
@@ -111,7 +112,9 @@ def _directions(part: Readings) -> Floats:
     level = running_median(part.y, SPIKE)[:, 2:-2]
     height = level - np.fmin.reduce(level, axis=1, keepdims=True)
     rises, grows = (_trend(sizes, np.sqrt(z)) for z in (height, abs(level)))
-    return np.where(rises < -CUT, -1.0, 1.0) * (np.fmax(rises, grows) > CUT)
+    spread = mean_square(height) - mean_square(np.sqrt(height)) ** 2  # its variance
+    moves = 2 * spread > mean_square(sizes)  # or `_fit` would reject it, and slowly
+    return np.where(rises < -CUT, -1.0, 1.0) * (np.fmax(rises, grows) > CUT) * moves
 
 
 def _trend(sizes: Floats, level: Floats) -> Floats:
