@@ -90,7 +90,7 @@ def noise_law(
 
     `estimate` with ``method="robust"`` fits the same law, but may also presume that the
     noise vanishes at zero. Here that is presumed only of plain Poisson counts, in any
-    unit, so that adding a constant to other readings leaves their gain unchanged.
+    unit, so that adding a constant to other readings seldom changes their gain.
 
     Parameters
     ----------
