@@ -39,12 +39,13 @@ from optk._differences.series import PIECE, Readings
 from optk._differences.windows import mean_square
 from optk._reading.options import Options
 from optk._robust.straight import DUST
-from optk._robust.trimming import CUT, FEWEST, outlying, set_aside
+from optk._robust.trimming import CUT, outlying, set_aside, trim
 
 #: Sds beyond which a window is far out: twice as far as is needed to be set aside.
 FAR = 2 * CUT
 #: Trimming that leaves under this share of the windows has met no isolated outliers.
-LEFT = 0.2
+#: Nor can its result be trusted if it leaves under this number.
+LEFT, LEAST = 0.2, 17
 #: The lags that may be named, and the points needed for each step of one. With fewer,
 #: the estimate could look level by chance.
 LAGS, POINTS_A_LAG = (2, 3, 4, 6, 8, 12, 16), 40
@@ -68,7 +69,10 @@ def second_opinions(sample: Sample, options: Options) -> Iterator[Finding]:
     yield from _padding(sample, own, options)
     if not own.used:
         return
-    kept = set_aside(own.y, own.windows)
+    if options.method == "robust" and options.weights is None:  # as its plan does
+        kept = trim(set_aside(own.y, own.windows.with_sequence(4, 3)), own.windows)
+    else:
+        kept = set_aside(own.y, own.windows)
     trimmed = own if kept is own.y else opinion(kept, own.windows)
     plain = own._replace(variance=own.variance * sample.unexplained)
     if options.method == "robust":
@@ -128,7 +132,7 @@ def _leaves_little(plain: Opinion, trimmed: Opinion) -> bool:
     y, looks = plain.y, (plain.windows.with_sequence(3, 1), plain.windows)
     gaps = (outlying(y, look) | np.isnan(y) for look in looks)
     emptied = any(plain.windows.touching(points).all() for points in gaps)
-    return emptied or trimmed.used < min(plain.used, max(FEWEST, LEFT * plain.used))
+    return emptied or trimmed.used < min(plain.used, max(LEAST, LEFT * plain.used))
 
 
 def _only_just(plain: Opinion, trimmed: Opinion) -> bool:

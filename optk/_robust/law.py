@@ -114,7 +114,8 @@ def _directions(part: Readings) -> Floats:
     rises, grows = (_trend(sizes, np.sqrt(z)) for z in (height, abs(level)))
     spread = mean_square(height) - mean_square(np.sqrt(height)) ** 2  # its variance
     moves = 2 * spread > mean_square(sizes)  # or `_fit` would reject it, and slowly
-    return np.where(rises < -CUT, -1.0, 1.0) * (np.fmax(rises, grows) > CUT) * moves
+    signs = np.where(rises < -CUT, -1.0, 1.0)
+    return np.where(moves & (np.fmax(rises, grows) > CUT), signs, 0)
 
 
 def _trend(sizes: Floats, level: Floats) -> Floats:

@@ -54,7 +54,8 @@ def _among_small_counts(y: Floats, zeros: Flags) -> Flags:
         return np.asarray(2 * np.sum(beside & (y <= count), 1) > beside.sum(1))
 
     tall = np.fmax.reduce(y, axis=1) > TALL
-    return are_counts(y) & (mostly_up_to(1, RUN - 1) | tall & mostly_up_to(2, 1))
+    dies_out = mostly_up_to(1, RUN - 1) | (tall & mostly_up_to(2, 1))
+    return np.asarray(are_counts(y) & dies_out)
 
 
 def are_counts(y: Floats) -> Flags:
