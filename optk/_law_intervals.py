@@ -71,7 +71,9 @@ def regression(plan: Plan, variance: float, offset: float) -> Regression:
     squares = Squares(replace(part, y=plan.kept), columns, DEGREE)
     predicted = squares.terms[3] * np.sqrt(2 * squares.overlap)
     design, response = squares.terms[:3] / predicted, squares.values / predicted
-    information = design @ design.T + 1e-9 * np.eye(3)  # even if the level is flat
+    information = design @ design.T
+    # A slight ridge, in case the level is flat or one window outweighs all the rest.
+    information += 1e-9 * np.diag(1 + information.diagonal())
     start = (offset - floor) / span
     read, lowest = ([1, at, at**2] for at in (start, max(start, 0)))
     terms = np.array([read, [0, 1 / span, 2 * start / span], [0, 0, span**-2], lowest])

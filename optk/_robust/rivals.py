@@ -85,6 +85,8 @@ def _follows_x(part: Readings, variance: Floats) -> bool:
     """
     y = np.where(variance < one_count(part.y[0]) ** 2, np.nan, part.y)
     squares = Squares(replace(part, y=y), variance[None], RUNNING_DEGREE)
+    if not squares.values.size:
+        return False
     local = running_median(squares.values, RUNNING) / QUARTILE**2
     price = local.size / RUNNING + EVIDENCE
     return bool(squares.deviance(local) + price < squares.fit([[1]])[1][0])

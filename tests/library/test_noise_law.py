@@ -37,6 +37,23 @@ def test_counts_that_die_out_keep_their_law(n):
     assert gains.min() > 0.5 and np.median(gains) == pytest.approx(1, rel=0.1)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_whole_numbers_whose_noise_is_always_under_one_step(seed):
+    sd = np.linspace(0.1, 0.9, 3000)
+    y = np.random.default_rng(seed).normal(250 * sd, sd).round()
+    truth = np.mean(sd**2 + 1 / 12) ** 0.5  # rounding adds a twelfth
+    found = optk.estimate(y, **BEST, check=False)
+    assert found.std == pytest.approx(truth, rel=0.15)
+
+
+def test_a_law_that_rests_on_one_exact_window_still_has_intervals():
+    y = [5, 5, None, 6, 7, 8, 11, 14, 19, 25, 32, None, 52, 64, 80, 95, 115, 138, 162]
+    x = np.arange(20) // 2
+    law = optk.noise_law([*y, 191], x, nan_policy="omit", check=False)
+    low, high = law.confidence_interval()["gain"]
+    assert low <= law.gain <= high < np.inf
+
+
 def test_reads_off_all_three_parts():
     rng, mean = np.random.default_rng(2), np.geomspace(1, 1e6, 16000)
     y = 4 * rng.poisson(mean / 4) + rng.normal(0, np.hypot(10, 0.02 * mean))
