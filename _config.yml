@@ -3,7 +3,7 @@ author: The optk authors
 copyright: "2026"
 logo: _static/logo.svg
 only_build_toc_files: true
-exclude_patterns: [.venv, _build, assignments, docs, grades, tests, tools, "**.ipynb_checkpoints", ".*"]
+exclude_patterns: [.venv, _build, assignments, docs, grades, tests, tools, web, "**.ipynb_checkpoints", ".*"]
 
 execute:
   execute_notebooks: force # a cache would miss changes to optk
@@ -49,6 +49,7 @@ sphinx:
     _ext.try_page: .
     _ext.web_layout: .
     _ext.web_tables: .
+    _ext.your_turn: .
   recursive_update: true
   config:
     autodoc_typehints: none

@@ -35,7 +35,7 @@ def add_form(app: Sphinx, name: str, source: list[str]) -> None:
     if has_form(app):
         root = Path(app.srcdir)
         pyodide = addresses.read(root).pyodide
-        template = (root / "_ext/templates/try-form.html").read_text(encoding="utf-8")
+        template = (root / "web/try/form.html").read_text(encoding="utf-8")
         form = Template(template, autoescape=True).render(
             pyodide=pyodide,
             host=urlsplit(pyodide).netloc,
@@ -47,13 +47,15 @@ def add_form(app: Sphinx, name: str, source: list[str]) -> None:
     source[0] = source[0].replace(MARKER, text)
 
 
-def withhold_assets(app: Sphinx, config: Config) -> None:
-    """Jupyter Book would put every script and style under _static on every page."""
-    for name in "html_js_files", "html_css_files":
-        config[name] = [
-            asset for asset in config[name] if Path(str(asset)).parts[0] != "try"
-        ]
-    config.exclude_patterns = [*config.exclude_patterns, "try/own_data"]
+def publish(app: Sphinx, config: Config) -> None:
+    """Copy web/ into the site's _static, apart from what is packed or rendered."""
+    if has_library(Path(app.srcdir)):
+        config.html_static_path = [*config.html_static_path, "web"]
+    config.exclude_patterns = [
+        *config.exclude_patterns,
+        "try/own_data",
+        "try/form.html",
+    ]
 
 
 def add_assets(
@@ -61,8 +63,8 @@ def add_assets(
 ) -> None:
     if page == PAGE and has_form(app):
         app.add_css_file("try/try.css")
-        for name in "python", "plots", "view", "page":
-            app.add_js_file(f"try/{name}.js")
+        for name in "python", "try/plots", "try/view", "try/page":
+            app.add_js_file(f"{name}.js")
 
 
 def pack(app: Sphinx, error: Exception | None) -> None:
@@ -70,7 +72,7 @@ def pack(app: Sphinx, error: Exception | None) -> None:
     if error or PAGE not in app.env.found_docs or not has_form(app):
         return
     with zipfile.ZipFile(app.outdir / ARCHIVE, "w", zipfile.ZIP_DEFLATED) as archive:
-        for path in sorted(Path(app.srcdir, "_static/try/own_data").glob("*.py")):
+        for path in sorted(Path(app.srcdir, "web/try/own_data").glob("*.py")):
             archive.writestr(f"own_data/{path.name}", path.read_bytes())
         for file in files("tqdm") or []:
             if file.suffix == ".py" or file.name.startswith(("LICEN", "METADATA")):
@@ -78,7 +80,7 @@ def pack(app: Sphinx, error: Exception | None) -> None:
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    app.connect("config-inited", withhold_assets)
+    app.connect("config-inited", publish)
     app.connect("source-read", add_form)
     app.connect("html-page-context", add_assets)
     app.connect("build-finished", pack)

@@ -112,7 +112,7 @@ def chapters():
 
 
 def write(folder, site="", repository=""):
-    for name in "_ext", "_static", "optk":
+    for name in "_ext", "_static", "web", "optk":
         shutil.copytree(ROOT / name, folder / name)
     for name in "pyproject.toml", "README.md", "LICENSE":
         shutil.copy(ROOT / name, folder)

@@ -23,6 +23,7 @@ SOURCES = (
     "optk",
     "_ext",
     "_static",
+    "web",
     "_config.yml",
     "_toc.yml",
     "assignments/source",

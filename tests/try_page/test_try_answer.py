@@ -12,7 +12,7 @@ import optk
 from optk._checks.report import NAMES
 from tests.try_page.test_try_reader import DAYS, ROOT, Session, X, Y, ask, rows
 
-FORM = (ROOT / "_ext/templates/try-form.html").read_text(encoding="utf-8")
+FORM = (ROOT / "web/try/form.html").read_text(encoding="utf-8")
 ROBUST = {"method": "robust", "r": "auto"}
 SMOOTHED = np.convolve(np.random.default_rng(2).normal(size=1003), np.ones(4), "valid")
 

@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 ROOT = Path(__file__).parents[2]
-sys.path.append(str(ROOT / "_static" / "try"))
+sys.path.append(str(ROOT / "web" / "try"))
 Session = importlib.import_module("own_data.session").Session
 
 X = np.arange(40) / 4
