@@ -5,7 +5,6 @@ in nonparametric regression* (arXiv:2211.15087). Start with ``estimate(y, x)``. 
 the code, start in the folder `_paper`.
 """
 
-import sys as _sys
 from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
 
@@ -48,10 +47,6 @@ __all__ = [
     "simulate",
     "taylor_coefficients",
 ]
-
-# Stored pickles look for the paper's classes and functions under these names.
-for _name in "lag_regression", "risk", "sequences", "simulation":
-    _sys.modules[f"optk._{_name}"] = _sys.modules[f"optk._paper.{_name}"]
 
 
 def __getattr__(name: str) -> _ModuleType:

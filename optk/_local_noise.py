@@ -8,13 +8,16 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from optk._answer import Answer
 from optk._arguments import Floats, Value, whole_number
-from optk._checks.answer import Answer
+from optk._differences.pooling import median_sd
+from optk._differences.windows import mean_square
 from optk._estimator import analyse
 from optk._paper.sequences import delta
 from optk._plans import Plan
 from optk._reading.options import Options
 from optk._result import interval
+from optk._robust.trimming import loud_spells, standing_out
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +53,7 @@ def local_noise(
     Parameters
     ----------
     y, x, r, k, lag, sigma, nan_policy, axis, check
-        As for `estimate`.
+        As for `estimate`, but nothing is chosen unless `r` is "auto".
     width : int, optional
         How many windows each value averages, whatever the units of `x`. A wider one
         is steadier, and blurs a change more. By default it is three times the square
@@ -70,9 +73,9 @@ def local_noise(
     >>> optk.local_noise(y).std[[500, 1500]].round()
     array([1., 5.])
     """
+    width = None if width is None else whole_number(width, "width", 2)
     options = Options(
-        caller=local_noise,
-        width=None if width is None else whole_number(width, "width", 2),
+        method="robust",
         r=r,
         k=k,
         lag=lag,
@@ -80,10 +83,10 @@ def local_noise(
         axis=axis,
         check=check,
     )
-    found, answer = analyse(y, x, sigma, options)
-    band = at_each_point(answer, partial(running, width=options.width), 3)
+    answer = analyse(y, x, sigma, options)
+    band = at_each_point(answer, partial(running, width=width), 3)
     std, low, high = np.sqrt(band)
-    return LocalNoise(std, low, high, found.cautions)
+    return LocalNoise(std, low, high, answer.result().cautions)
 
 
 def each_series(answer: Answer) -> Iterator[tuple[int, Plan]]:
@@ -91,7 +94,7 @@ def each_series(answer: Answer) -> Iterator[tuple[int, Plan]]:
     for plan in answer.plans:
         for i, row in enumerate(plan.part.rows):
             if not np.isnan(answer.variance[row]):
-                yield row, plan._replace(part=plan.part.only([i]), kept=plan.kept[[i]])
+                yield row, plan.only([i])
 
 
 def at_each_point(answer: Answer, values: Callable[[Plan], Value], rows: int) -> Floats:
@@ -108,7 +111,13 @@ def at_each_point(answer: Answer, values: Callable[[Plan], Value], rows: int) ->
 def running(plan: Plan, width: int | None) -> Floats:
     """Return the variance and the two ends of its band at each point of one series."""
     part, (y,), windows, law, _ = plan
-    e = windows.differences(y)
+    e, weight = windows.differences(y), law.std**2 if law else np.ones(y.size)
+    # A loud spell may be shorter than the width, so it is given a level of its own.
+    for spell in loud_spells(y, standing_out(plan.kept, windows)[0], windows):
+        own = e[spell.start : spell.stop - windows.reach]
+        ratio = mean_square(own) / median_sd(abs(e)) ** 2
+        weight[spell] *= ratio
+        own /= ratio**0.5
     starts = np.flatnonzero(~np.isnan(e))
     width = min(width or max(30, round(3 * y.size**0.5)), starts.size)
     # Each sum is the end of one block and the start of the next. Unlike one long
@@ -128,6 +137,5 @@ def running(plan: Plan, width: int | None) -> Floats:
             - 1
         ) / 2
     variance = np.interp(at, centres, sums.ravel()[:count] / width)
-    variance *= law.std**2 if law else 1
     error = (2 * (1 + 2 * delta(windows.r, windows.k)) / width) ** 0.5
-    return np.outer([1, *interval(1, error, 0.95)], variance)
+    return np.outer([1, *interval(1, error, 0.95)], variance * weight)

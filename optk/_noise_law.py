@@ -1,19 +1,20 @@
 """The noise as a function of the signal's level: the variance function."""
 
-from dataclasses import dataclass
-from typing import ClassVar, Literal
+from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from optk._arguments import Floats, Value, scalar_or_array
 from optk._estimator import analyse
-from optk._law_intervals import Regression, regression
-from optk._local_noise import at_each_point, each_series
+from optk._ladder.screen import changes_along_x
+from optk._law.fit import formula
+from optk._law.intervals import Regression, regression
+from optk._local_noise import at_each_point, each_series, running
 from optk._plans import Plan
 from optk._reading.options import Options
-from optk._result import check_level, listing, number, other_readings
-from optk._robust.law import formula
+from optk._result import Alternative, check_level, listing, number, other_readings
 
 TERMS = "read_noise", "gain", "proportional"
 
@@ -28,9 +29,8 @@ class NoiseLaw:
     proportional: Value
     offset: Value
     cautions: tuple[str, ...]
-    # What the intervals and the printing need. They are not fields.
-    _regressions: ClassVar[dict[int, Regression]] = {}
-    _others: ClassVar[tuple[tuple[Value, str], ...]] = ()
+    _regressions: dict[int, Regression] = field(default_factory=dict)  # for intervals
+    _alternatives: tuple[Alternative, ...] = ()  # for printing
 
     def confidence_interval(
         self, confidence_level: float = 0.95
@@ -63,10 +63,12 @@ class NoiseLaw:
         rows["offset"] = number(self.offset)
         if np.any(self.gain > 0):
             rows["offset"] += "; the read noise presumes that this level is darkness"
-        rows |= other_readings(self._others)
+        rows |= other_readings(self._alternatives)
         rows["cautions"] = ", ".join(self.cautions) or "none"
         parts = self.read_noise, self.gain, self.proportional, self.offset
         law = "" if np.ndim(self.gain) else f": {formula(*parts)}"
+        if law and any(each.undecided for each in self._regressions.values()):
+            law = ": these data cannot tell whether the noise grows with the level"
         return listing(f"Noise law{law}", rows)
 
 
@@ -86,7 +88,8 @@ def noise_law(
     The law is ``variance = read_noise**2 + gain * h + (proportional * h)**2``, where
     ``h`` is how far the level, a running median of `y`, lies from `offset`. A term that
     the data do not call for is 0, so read its interval before you conclude that there
-    is none. If they show no law, all the noise counts as read noise.
+    is none. If they show no law, all the noise counts as read noise; and if it
+    changes along x, `std` follows it as `local_noise` does.
 
     `estimate` with ``method="robust"`` fits the same law, but may also presume that the
     noise vanishes at zero. Here that is presumed only of plain Poisson counts, in any
@@ -119,7 +122,7 @@ def noise_law(
     array([0.75, 1.12])
     """
     options = Options(
-        caller=noise_law,
+        method="robust",
         any_offset=True,
         r=r,
         k=k,
@@ -128,7 +131,8 @@ def noise_law(
         axis=axis,
         check=check,
     )
-    found, answer = analyse(y, x, None, options)
+    answer = analyse(y, x, None, options)
+    found = answer.result()
     variance, shape = answer.variance, answer.data.shape
     parts = np.outer([1, 0, 0, 0], np.sqrt(variance))
     regressions = {}
@@ -139,10 +143,11 @@ def noise_law(
             regressions[row] = regression(plan, variance[row], parts[3, row])
 
     def variances(plan: Plan) -> Value:
+        if not plan.law and changes_along_x(plan.windows.differences(plan.kept)):
+            return running(plan, None)[0]
         return variance[plan.part.rows[0]] * (plan.law.std**2 if plan.law else 1)
 
     (std,) = np.sqrt(at_each_point(answer, variances, 1))
     read, gain, share, offset = map(scalar_or_array, parts.reshape(4, *shape))
-    law = NoiseLaw(std, read, gain, share, offset, found.cautions)
-    vars(law).update(_regressions=regressions, _others=found._others)
-    return law
+    private = regressions, found.alternatives
+    return NoiseLaw(std, read, gain, share, offset, found.cautions, *private)

@@ -1,6 +1,9 @@
-"""Decide, for each series, which points to keep and which sequence to slide."""
+"""Decide, for each series, which points to keep and which sequence to slide.
 
-from collections.abc import Iterable, Iterator
+No other code trims an estimate's data, or weights them by a law.
+"""
+
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -12,13 +15,18 @@ from optk._differences import pooling
 from optk._differences.choice import choose
 from optk._differences.series import Readings
 from optk._differences.windows import Windows
+from optk._law.fit import Law, laws
+from optk._law.level import without_jumps
 from optk._reading.options import Options
-from optk._robust.law import Law, laws
 from optk._robust.straight import without_padding, without_runs
-from optk._robust.trimming import set_aside, trim
+from optk._robust.trimming import FEWEST, set_aside, trim
 
 #: What each row of `Plan.other_readings` presumes.
-OTHER_READINGS = "with nothing set aside", "without the law", "with an unproven law"
+OTHER_READINGS = (
+    "if nothing is set aside",
+    "if the noise does not follow the law",
+    "if the noise grows with the signal, so that the peaks are its loud part",
+)
 
 
 class Plan(NamedTuple):
@@ -29,6 +37,27 @@ class Plan(NamedTuple):
     windows: Windows  # with a law, they take its sds as error bars
     law: Law | None = None
     unproven: Law | None = None  # a law that was found, and not used
+
+    def only(self, series: Any) -> "Plan":
+        return self._replace(part=self.part.only(series), kept=self.kept[series])
+
+    def shortened(self, pieces: int) -> "Plan":
+        """Return what is kept, or pieces of it, with any law as its error bars."""
+        usable = replace(self.part, y=self.kept, sigma=self.windows.sigma)
+        part = usable.shortened(pieces, self.windows.lag)
+        return Plan(part, part.y, part.laid(self.windows))
+
+    def trimmed_by(self, windows: Windows) -> "Plan":
+        """Change the sequence. A long window sees jumps that a short one missed."""
+        return self._replace(kept=trim(self.kept, windows), windows=windows)
+
+    def unpadded(self) -> Floats:
+        """Return y as it is before any outlier is set aside."""
+        return (without_runs if self.law else without_padding)(self.part.y)
+
+    def lenient(self, windows: Windows, cut: float) -> Floats:
+        """Set aside only the jumps in one series, and what is `cut` sds out."""
+        return set_aside(without_jumps(self.unpadded()[0])[None], windows, cut)
 
     def pooled(self, options: Options) -> tuple[Floats, Floats, Floats]:
         """Return each series' variance, its standard error and its count of windows."""
@@ -60,22 +89,34 @@ class Plan(NamedTuple):
         return found
 
 
-def plans_for(part: Readings, options: Options) -> Iterator[Plan]:
-    """Yield plans that hold each series once."""
-    windows = part.windows(4, 3, options.lag)  # until one is chosen
-    if options.weights is not None:
-        windows = replace(windows, d=options.weights, k=options.degree or 0)
-    plans: Iterable[Plan] = [Plan(part, part.y, windows)]
-    if options.method == "robust":
-        plans = _trimmed(part, windows, options.any_offset)
-    for plan in plans:
-        yield from _chosen(plan, options) if options.weights is None else [plan]
+def plans_for(
+    part: Readings, options: Options, below: Plan | None = None
+) -> Iterator[Plan]:
+    """Yield plans that hold each series once. One series may reuse a plan's law."""
+    plans = [Plan(part, part.y, _first_windows(part, options))]
+    for plan in trimmed(part, options, below) if options.method == "robust" else plans:
+        yield from chosen(plan, options) if options.weights is None else [plan]
 
 
-def _trimmed(part: Readings, windows: Windows, any_offset: bool) -> Iterator[Plan]:
+def _first_windows(part: Readings, options: Options) -> Windows:
+    """Return the call's windows, or safe ones that serve until r is chosen."""
+    if options.weights is None:
+        k = 3 if part.y.shape[1] >= FEWEST else 1
+        return part.windows(k + 1, k, options.lag)
+    return part.laid(Windows(options.weights, options.degree or 0, options.lag))
+
+
+def trimmed(
+    part: Readings, options: Options, below: Plan | None = None
+) -> Iterator[Plan]:
     """Trim each series that shows a noise law by itself, and the others together."""
-    y, steady = without_padding(part.y), np.ones(len(part.y), bool)
-    for row, law in laws(replace(part, y=y), any_offset).items():
+    y, windows = without_padding(part.y), _first_windows(part, options)
+    if below:
+        found = {0: law} if (law := below.law or below.unproven) else {}
+    else:
+        found = laws(replace(part, y=y), options.any_offset)
+    steady = np.ones(len(y), bool)
+    for row, law in found.items():
         steady[row], one = False, part.only([row])
         if law.proven:  # a run of true zeros cannot tell how large the law is
             weighted = replace(windows, sigma=law.std)
@@ -86,14 +127,12 @@ def _trimmed(part: Readings, windows: Windows, any_offset: bool) -> Iterator[Pla
         yield Plan(part.only(steady), set_aside(y[steady], windows), windows)
 
 
-def _chosen(plan: Plan, options: Options) -> Iterator[Plan]:
+def chosen(plan: Plan, options: Options) -> Iterator[Plan]:
     """For r="auto", split a plan by the sequence that each series chooses."""
     usable = replace(plan.part, y=plan.kept, sigma=plan.windows.sigma)
-    chosen = choose(usable, options.degree, options.lag)
-    for r, k in np.unique(chosen, axis=0).tolist():
-        rows = np.all(chosen == (r, k), axis=1)
-        kept, windows = plan.kept[rows], usable.windows(r, k, options.lag)
-        # A long window sees jumps that a short one missed.
-        if options.method == "robust":
-            kept = trim(kept, windows)
-        yield plan._replace(part=plan.part.only(rows), kept=kept, windows=windows)
+    pairs = choose(usable, options.degree, options.lag)
+    for r, k in np.unique(pairs, axis=0).tolist():
+        some = plan.only(np.all(pairs == (r, k), axis=1))
+        windows = usable.windows(r, k, options.lag)
+        robust = options.method == "robust"
+        yield some.trimmed_by(windows) if robust else some._replace(windows=windows)

@@ -1,9 +1,10 @@
 """What `estimate` returns, and how it prints."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from html import escape
 from numbers import Real
-from typing import Any, ClassVar
+from textwrap import fill
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,13 +12,19 @@ from optk._arguments import Value, scalar_or_array
 
 
 class AssumptionWarning(UserWarning):
-    """The data contradict an assumption, and the estimate may be far off.
+    """The data cannot settle the noise level, and the estimate may be far off.
 
-    The message begins with the sd that was returned. It then says what else may be the
-    case, what the sd would be if so, and which call gives that.
+    The message gives the sd that was returned, and each other one with what you would
+    have to know to prefer it. The result's `alternatives` hold the same numbers.
     """
 
-    _findings: tuple[Any, ...] = ()  # the same, as data
+
+class Alternative(NamedTuple):
+    """Another sd that the data allow; `Estimate` describes the fields."""
+
+    std: Value
+    presumes: str
+    options: dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,18 +40,26 @@ class Estimate:
         The standard error of `variance`. It allows for the errors' kurtosis, but not
         for bias. It is NaN with ``method="median"``.
     r, k : int or ndarray
-        The sequence used. They are arrays only when ``r="auto"`` chose for several
-        series, and `k` is None when the weights came from `d`.
+        The sequence used. They are arrays if ``r="auto"`` chose for several series, or
+        if the series differ. `k` is None when the weights came from `d`.
     windows : int or ndarray
         How many windows were used: those with no gap, and nothing set aside.
-    method : str
-        "mean", "median" or "robust".
+    method : str or ndarray
+        The method used: "mean", "median" or "robust". An array if the series differ.
     cautions : tuple of str
-        What the data contradict, from "outliers", "curve", "correlation", "changing
-        noise", "flat", "rounding" and "order". "changing noise" is there whenever the
-        robust method used a noise law, which the printed result then states. Several
-        series are judged together. It is empty with ``check=False``, and an empty
-        tuple is no proof that all is well.
+        What was found in any series, whether or not it was dealt with: "outliers",
+        "curve", "correlation", "changing noise", "flat", "rounding", "clipping",
+        "order", "axis" or "swapped". "changing noise" is there whenever a noise law
+        was used. It is empty with ``check=False``, and an empty tuple is no proof that
+        all is well.
+    lag : int or ndarray
+        The lag used. An array if the series differ.
+    alternatives : tuple
+        The other numbers that matter. Each has a `std`; `presumes`, a phrase that says
+        when it is the right one; and `options`, the `r`, `k`, `d`, `lag` and `method`
+        with which `estimate` returns it, or an empty dict. Any that a warning gave come
+        first. If the call chose another method, the paper's number comes last. For
+        several series `std` is an array, with NaN where it does not apply.
     """
 
     variance: Value
@@ -52,11 +67,11 @@ class Estimate:
     r: Value
     k: Value
     windows: Value
-    method: str
+    method: Value
     cautions: tuple[str, ...] = ()
-    # What the robust method found and chose, for printing. They are not fields.
-    _law: ClassVar[str] = ""
-    _others: ClassVar[tuple[tuple[Value, str], ...]] = ()
+    lag: Value = 1
+    alternatives: tuple[Alternative, ...] = ()
+    _remarks: dict[str, str] = field(default_factory=dict)  # further rows to print
 
     @property
     def std(self) -> Value:
@@ -79,7 +94,7 @@ class Estimate:
         array([2.1, 2.7])
         """
         check_level(confidence_level)
-        if self.method == "median":
+        if np.any(self.method == "median"):
             raise ValueError(
                 "A median estimate has no confidence interval, since its accuracy "
                 "depends on the shape of the errors. Use method='robust' for one."
@@ -89,7 +104,7 @@ class Estimate:
 
     def _rows(self) -> dict[str, str]:
         rows = {"std": number(self.std), "variance": number(self.variance)}
-        if self.method == "median":
+        if np.any(self.method == "median"):
             rows["standard error"] = "none, and no interval, for a median"
         else:
             rows["standard error"] = f"{number(self.standard_error)} (of the variance)"
@@ -98,10 +113,10 @@ class Estimate:
                 rows["95% interval"] = f"std {low} to {high}, if there is no bias"
         k = "given weights" if self.k is None else f"k = {number(self.k)}"
         rows["sequence"] = f"r = {number(self.r)}, {k}"
+        if np.any(self.lag != 1):
+            rows["sequence"] += f", at lag {number(self.lag)}"
         rows["windows"] = number(self.windows)
-        if self._law:
-            rows["noise law"] = self._law
-        rows |= other_readings(self._others)
+        rows |= self._remarks | other_readings(self.alternatives)
         if self.cautions:
             rows["cautions"] = ", ".join(self.cautions)
         return rows
@@ -138,14 +153,24 @@ def interval(variance: Value, error: Value, level: float) -> tuple[Value, Value]
     return variance * dof / chdtri(dof, tail), variance * dof / chdtri(dof, 1 - tail)
 
 
-def other_readings(others: tuple[tuple[Value, str], ...]) -> dict[str, str]:
-    """Return the row, if any, that gives the sds which other choices would have."""
-    text = "; ".join(f"std {number(std)} {phrase}" for std, phrase in others)
-    return {"other readings": text} if text else {}
+def other_readings(alternatives: tuple[Alternative, ...]) -> dict[str, str]:
+    """Return the row, if any, that gives the alternatives."""
+    texts = []
+    for std, presumes, _ in alternatives:
+        rows = np.flatnonzero(~np.isnan(std))
+        text = f"std {number(np.ravel(std)[rows] if np.ndim(std) else std)} {presumes}"
+        texts.append(text + f", in series {number(rows)}" * bool(np.ndim(std)))
+    return {"alternatives": "; ".join(texts)} if texts else {}
+
+
+def written(options: dict[str, Any]) -> str:
+    """Write keywords as they stand in a call."""
+    return ", ".join(f"{k}={'d' if k == 'd' else repr(v)}" for k, v in options.items())
 
 
 def listing(title: str, rows: dict[str, str]) -> str:
-    return "\n".join([title, *(f"  {name:<16}{text}" for name, text in rows.items())])
+    lines = (f"  {name:<16}{text}" for name, text in rows.items())
+    return "\n".join([title, *(fill(z, 80, subsequent_indent=" " * 18) for z in lines)])
 
 
 def number(value: Value) -> str:

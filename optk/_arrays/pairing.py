@@ -10,6 +10,10 @@ def paired_sigma(y: Any, x: Any, sigma: Any) -> Any:
     """Refuse labels that contradict y's, and return sigma in the unit of y."""
     _check_labels(y, x, "x")
     _check_labels(y, sigma, "sigma")
+    for name, rows in ("y", y), ("sigma", sigma):
+        units = map(unit_of, rows) if isinstance(rows, list | tuple) else ()
+        if sigma is not None and len(set(map(str, units))) > 1:
+            raise ValueError(f"{name} mixes units. Convert it to one unit first.")
     ours, theirs = unit_of(y), unit_of(sigma)
     if ours is None or theirs is None or str(ours) == str(theirs):
         return sigma

@@ -65,12 +65,28 @@ def coding(values: Any, name: str) -> dict[str, Any]:
             f"{name} marks or scales its values in a code that optk cannot read. Open "
             "the file with xarray, or pass a masked array."
         )
+    if _is_unpacked(values, labels):  # and so are the values that mark its gaps
+        scale, offset = labels.get("scale_factor", 1), labels.get("add_offset", 0)
+        found = {key: found[key] * scale + offset for key in _MARKERS if key in found}
     if labels.get("_Unsigned") in ("true", "True", b"true"):
         found["_Unsigned"] = True
     for key in "fillvalue", "fill_value":  # unwritten, unless zeros() or ones() made it
         if is_stored(values) and offers(values, key):
             found[key] = [] if (fill := getattr(values, key)) in (None, 0, 1) else fill
     return found
+
+
+def _is_unpacked(values: Any, labels: Any) -> bool:
+    """Say whether an array that is labelled as packed has been scaled already.
+
+    xarray keeps the labels through arithmetic, but packed numbers are whole, or else
+    come straight from a file.
+    """
+    if not any(key in labels for key in _PACKING):
+        return False
+    if is_xarray(values) and not values.encoding:
+        return bool(np.any(np.asarray(values[(slice(64),) * values.ndim]) % 1 > 0))
+    return offers(values, "ncattrs") and bool(values.scale)
 
 
 def unwrap(values: Any, name: str, code: dict[str, Any] | None = None) -> NDArray[Any]:
@@ -97,11 +113,9 @@ def unwrap(values: Any, name: str, code: dict[str, Any] | None = None) -> NDArra
         raise TypeError(_UNREADABLE.format(name))
     if isinstance(values, Sequence) and not isinstance(values, str | bytes):
         return _join(values, name)
-    if mask is None or callable(mask):  # pandas has a method of that name
-        mask, array = False, np.asarray(values)
-    else:
-        wraps = not offers(values, "__array__") and hasattr(values, "data")
-        array = np.asarray(values.data if wraps else values)
+    wraps = hasattr(values, "mask") and not offers(values, "__array__")
+    array = np.asarray(values.data if wraps and hasattr(values, "data") else values)
+    mask = False if mask is None or callable(mask) else mask  # pandas has such a method
     hidden = _flags(mask, array.shape, name)
     scale, offset = code.pop("scale_factor", 1), code.pop("add_offset", 0)
     unsigned = code.pop("_Unsigned", False) and array.dtype.kind == "i"
@@ -236,6 +250,17 @@ def screen(
             )
         offset += chunk.size
     return np.asarray(np.isnan(array.min(axis=axis)))
+
+
+def check_scale(y: NDArray[Any], variance: Floats, rows: Any) -> None:
+    """Refuse noise that floats cannot square. `y` holds the series in `rows`."""
+    rescale = "to work with. Rescale y, for instance by changing its units."
+    if np.any(variance > 1e140):
+        raise ValueError(f"The noise is above 1e70, too large {rescale}")
+    if np.any(tiny := variance[rows] < 1e-140):
+        steps = np.abs(np.diff(y[tiny, :256].astype(float)))
+        if np.any((steps > 0) & (steps < 1e-50)):
+            raise ValueError(f"The noise is below 1e-70, too small {rescale}")
 
 
 def is_long(values: NDArray[Any]) -> bool:

@@ -1,6 +1,6 @@
 """The record that every step after reading works on."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -16,25 +16,6 @@ GAP = 48  # NaNs between two joined pieces, so that no lag that is tried spans t
 PIECES = 8  # in the sample for the checks, which then knows an sd to 2%
 
 
-def spread_of(count: int, length: int) -> NDArray[np.intp]:
-    """Pick enough of the series, evenly spread, to fill a sample; at least 16."""
-    wanted = 2 * PIECES * max(1, PIECE // length // 2)
-    return np.arange(0, count, -(-count // wanted))
-
-
-def standouts(variance: Floats, error: Floats) -> NDArray[np.intp]:
-    """Pick the noisiest series, the quietest and the heaviest-tailed."""
-    scores = np.nan_to_num([variance, -variance, error / variance], nan=-np.inf)
-    rows = scores.argmax(axis=1)
-    return np.asarray(rows[~np.isnan(variance[rows])])
-
-
-def rows_to_check(variance: Floats, error: Floats, length: int) -> NDArray[np.intp]:
-    """Add the series that stand out to the spread."""
-    rows = np.union1d(spread_of(variance.size, length), standouts(variance, error))
-    return np.asarray(rows[~np.isnan(variance[rows])])
-
-
 @dataclass(frozen=True)
 class Readings:
     """Series that share a design: one a row, in order of x, with NaN in the gaps."""
@@ -44,13 +25,20 @@ class Readings:
     x: Floats | None = None  # None for even spacing
     sigma: Floats | None = None
     places: NDArray[np.intp] | None = None  # where the first series' points came from
+    fitted: dict[Any, Floats] = field(default_factory=dict)  # shared by its `Windows`
 
     @property
     def has_ties(self) -> bool:
         return self.x is not None and not np.diff(self.x).all()
 
     def windows(self, r: int, k: int, lag: int) -> Windows:
-        return Windows(_sequence(r, k), k, lag, self.x, self.sigma)
+        return Windows(_sequence(r, k), k, lag, self.x, self.sigma, self.fitted)
+
+    def laid(self, windows: Windows) -> Windows:
+        """Lay another design's sequence over this one."""
+        return Windows(
+            windows.d, windows.k, windows.lag, self.x, self.sigma, self.fitted
+        )
 
     def only(self, series: Any) -> Self:
         return replace(self, y=self.y[series], rows=self.rows[series])
@@ -81,6 +69,13 @@ class Readings:
         count = -(-n // length)
         starts = np.linspace(0, n - n // count, min(count, most), dtype=int)
         return [self.at(slice(start, start + n // count)) for start in starts]
+
+    def shortened(self, pieces: int, lag: int) -> "Readings":
+        """Return the series as floats: whole, or if long, so many pieces of them."""
+        long = self.y.shape[1] > pieces * (PIECE + GAP) * lag
+        cut = self.pieces(pieces, PIECE * lag) if long else [self]
+        floats = [p if p.y.dtype == np.float64 else p.as_floats() for p in cut]
+        return Readings.end_to_end(floats, lag)
 
     @staticmethod
     def end_to_end(pieces: list["Readings"], lag: int) -> "Readings":

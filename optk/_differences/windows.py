@@ -1,7 +1,7 @@
 """Slide a difference sequence along data, bending it to fit any design."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any, Self
 
@@ -19,9 +19,9 @@ CACHE = 2**17  # the most values handled at a time, so that the work stays in th
 
 def mean_square(e: Floats) -> Value:
     """Average the squares on the last axis, passing over NaN."""
+    if not np.isnan(total := np.vecdot(e, e)).any():
+        return total / e.shape[-1]
     gaps = np.isnan(e)
-    if not gaps.any():
-        return np.vecdot(e, e) / e.shape[-1]
     e = np.where(gaps, 0, e)
     return np.vecdot(e, e) / (e.shape[-1] - gaps.sum(axis=-1))
 
@@ -38,6 +38,8 @@ class Windows:
     lag: int = 1
     x: Floats | None = None
     sigma: Floats | None = None
+    # The weights that have been fitted to this x, if it is short enough to keep them.
+    fitted: dict[Any, Floats] = field(default_factory=dict)
 
     @property
     def r(self) -> int:
@@ -64,7 +66,13 @@ class Windows:
         """
         span, w = slice(start, stop + self.reach), self.d
         if self.x is not None:
-            w = _fitted(self._columns(self.x[span]), self.d, self.k)
+            key = self.r, self.k, self.lag, start, stop
+            if key in self.fitted:
+                w = self.fitted[key]
+            else:
+                w = _fitted(self._columns(self.x[span]), self.d, self.k)
+            if self.x.size * self.d.size <= 2 * CACHE:
+                self.fitted[key] = w
         if self.sigma is None:
             return w, -w.cumsum(axis=0)[:-1]
         w, bars = w.reshape(len(w), -1), self._columns(self.sigma[span])
@@ -85,9 +93,11 @@ class Windows:
         if self.x is None and self.sigma is not None and y.shape[-1] > self.reach:
             bare = replace(self, sigma=None)  # far quicker than weights for each window
             return bare.differences(y) / np.sqrt(bare.implied(self.sigma**2))
-        e = np.empty((*y.shape[:-1], max(0, y.shape[-1] - self.reach)))
         steps = y[..., self.lag :] - y[..., : -self.lag]
-        for own in self._spans(y.shape[-1], CACHE * self.alike):
+        if self.alike and y.shape[-1] > self.reach:
+            return slide(steps, self.weights(0, 0)[1], self.lag)
+        e = np.empty((*y.shape[:-1], max(0, y.shape[-1] - self.reach)))
+        for own in self._spans(y.shape[-1], 0):
             part = steps[..., own.start : own.stop + self.reach - self.lag]
             e[..., own] = slide(part, self.weights(own.start, own.stop)[1], self.lag)
         return e

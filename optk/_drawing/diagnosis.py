@@ -12,16 +12,15 @@ from matplotlib.figure import Figure
 from optk._arrays.pairing import paired_sigma
 from optk._arrays.positions import positions
 from optk._arrays.values import offers, real_array, unwrap
-from optk._checks.table import LAGS
 from optk._differences.windows import Windows, gap_between, mean_square
 from optk._drawing.look import COLOURS, DATA
 from optk._estimator import analyse, estimate
+from optk._ladder.evidence import LAGS
+from optk._law.level import level_of
 from optk._local_noise import running
 from optk._plans import Plan
 from optk._reading.options import Options
 from optk._result import AssumptionWarning
-from optk._robust.level import level_of
-from optk._robust.trimming import trim
 
 BAND: dict[str, Any] = {"color": COLOURS["grey"], "alpha": 0.3, "linewidth": 0}
 LADDER = ((1, 0), (4, 1), (3, 1), (4, 2), (4, 3), (6, 5))
@@ -38,10 +37,12 @@ def draw(y: Any, x: Any, options: dict[str, Any]) -> Figure:
         raise ValueError("diagnose draws one series at a time. Pass one row of y.")
     if np.isnan(found.std):
         raise ValueError("y has gaps. Pass nan_policy='omit' to draw around them.")
-    chosen = (estimate.__kwdefaults__ or {}) | options
-    sigma = chosen.pop("sigma")
-    robust = Options(caller=estimate, **chosen | {"method": "robust", "check": False})
-    (plan,) = analyse(y, x, sigma, robust)[1].plans
+    named = {name: value for name, value in options.items() if value is not None}
+    sigma, robust = named.pop("sigma", None), {"method": "robust", "check": False}
+    usual: dict[str, Any] = {"nan_policy": "raise", "axis": -1}
+    if found.method == "robust" and "method" not in named:  # the call chose it
+        usual |= {"r": "auto", "lag": found.lag}
+    (plan,) = analyse(y, x, sigma, Options(**usual | named | robust)).plans
     part, (kept,), own, *_ = plan
     places = np.arange(kept.size) if part.places is None else part.places
     at = places if x is None else _plottable(x)[places]
@@ -51,7 +52,9 @@ def draw(y: Any, x: Any, options: dict[str, Any]) -> Figure:
     figure, panels = plt.subplot_mosaic(LAYOUT, figsize=(7.2, 8))
     data, local, ladder, lags, levels = panels.values()
     cautions = ", ".join(found.cautions) or "none"
-    figure.suptitle(f"{unit} {np.ravel(found.std)[0]:.3g}; cautions: {cautions}")
+    sds = np.ravel([found.std, *(each.std for each in found.alternatives)])
+    others = f" (or {', '.join(f'{sd:.3g}' for sd in sds[1:])})" * (len(sds) > 1)
+    figure.suptitle(f"{unit} {sds[0]:.3g}{others}; cautions: {cautions}")
     aside = np.isnan(kept) & ~np.isnan(part.y[0])
     data.plot(at[~aside], values[~aside], **DATA | {"markersize": 1.5})
     data.plot(at[aside], values[aside], "x", color=COLOURS["red"], markersize=3)
@@ -79,7 +82,9 @@ def _rungs(axes: Axes, plan: Plan, rungs: dict[str, Windows]) -> None:
     """Plot some estimates against how far chance takes them from that of (4, 3)."""
     y, safe = plan.kept, plan.windows.with_sequence(4, 3)
     rungs = {name: w for name, w in rungs.items() if 2 * w.reach < y.size}
-    sds = [w.variance(trim(y, w)[0]) ** 0.5 for w in (safe, *rungs.values())]
+    sds = [
+        w.variance(plan.trimmed_by(w).kept[0]) ** 0.5 for w in (safe, *rungs.values())
+    ]
     count = max(1, np.isfinite(safe.differences(y)).sum())
     chance = np.exp([0.98 * gap_between(w, safe, count) for w in rungs.values()])
     axes.plot(list(rungs), sds[1:], "o-")

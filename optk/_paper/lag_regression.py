@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optk._arguments import Floats, Value, scalar_or_array, warn, whole_number
-from optk._arrays.values import finite_array
+from optk._arrays.values import check_scale, finite_array
 from optk._paper.estimator import equation_3
 from optk._paper.sequences import order, weights
 
@@ -72,6 +72,7 @@ def lag_regression(
 
     j, d, data = np.arange(1, lags + 1), weights(r, k, None), data - data[..., :1]
     estimates = np.stack([equation_3(data, d, int(i)) for i in j], -1)
+    check_scale(data.reshape(-1, n), estimates[..., 0].ravel(), ...)
     share = (n - r * j) / np.sum(n - r * j)
     z = (j / lags) ** exponent  # the regressor's scale does not move the intercept
     centred = z - share @ z

@@ -103,7 +103,11 @@ def simulate(
     """
     used = weights(r, k, d)
     leak, noise = setting(g, sigma, used)
-    total = whole_number(replications, "replications", 2)
+    if (total := whole_number(replications, "replications", 2)) > 10**10:
+        raise ValueError(
+            "replications must be at most 10**10, which fixes an MSE to five figures. "
+            "For the exact value, use optk.risk."
+        )
     if hasattr(getattr(errors, "__self__", errors), "rvs"):
         raise TypeError(
             "Wrap a SciPy distribution as errors=lambda rng, size: "

@@ -32,16 +32,11 @@ class Data:
     sigma: Floats | None  # like x; NaN where y is a gap for want of it
     precision: float  # the rounding error in x
     lost: Flags  # whether x or sigma is missing but not masked, for all or for each
+    stored: bool  # whether y is still on disk or on a cluster
 
     @property
     def length(self) -> int:
         return int(self.y.shape[self.axis])
-
-    @property
-    def names(self) -> list[str]:
-        """The arrays, as a call passes them."""
-        named = {"y": self.y, "x": self.x, "sigma=sigma": self.sigma}
-        return [name for name, values in named.items() if values is not None]
 
 
 def read(y: Any, x: Any, sigma: Any, options: Options) -> Data:
@@ -52,7 +47,8 @@ def read(y: Any, x: Any, sigma: Any, options: Options) -> Data:
         offsets = offsets.ravel()  # a column, or a row
     even = offsets is None or is_even(np.asarray(offsets), precision)
     plain = even and sigma is None and options.can_stream
-    if not (plain and is_stored(y) and prod(y.shape) > SMALL):  # Dask's may be NaN
+    stored = plain and (is_stored(y) or isinstance(y, np.memmap))
+    if not (stored := stored and prod(y.shape) > SMALL):  # Dask's may be NaN
         y = np.atleast_1d(real_array(y, "y"))
     given = tuple(y.shape)
     if whole_number(axis, "axis", -len(given)) >= len(given):
@@ -67,7 +63,7 @@ def read(y: Any, x: Any, sigma: Any, options: Options) -> Data:
     if sigma is not None:
         bars, unknown = _beside(_error_bars(sigma), "sigma", given, along, options)
         lost = lost | unknown
-    return Data(y, along, shape, laid, even, bars, precision, lost)
+    return Data(y, along, shape, laid, even, bars, precision, lost, stored)
 
 
 def _error_bars(sigma: Any) -> Floats:

@@ -1,9 +1,8 @@
-"""The options of a call, checked once, and written out again when advice names one."""
+"""The options of a call, checked once."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -15,20 +14,19 @@ FEWEST_TO_CHOOSE = 10  # points
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """What the function `caller` was given. A default is for one that lacks it."""
+    """What a call asked for. The defaults are the paper's estimator."""
 
-    caller: Callable[..., Any]
-    any_offset: bool = False  # whether a law must not depend on where y has its zero
-    axis: int
-    width: int | None = None
-    r: int | str
-    k: int | None
+    r: int | str = 3
+    k: int | None = None
     d: ArrayLike | None = None
-    lag: int
+    lag: int = 1
+    method: str = "mean"
     ties: str = "average"
     nan_policy: str
-    method: str = "robust"
+    axis: int
     check: bool
+    chooses: bool = False  # whether the call leaves the first five to the ladder
+    any_offset: bool = False  # whether a law must not depend on where y has its zero
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "lag", whole_number(self.lag, "lag", 1))
@@ -72,25 +70,9 @@ class Options:
         return self.weights is not None and self.method == "mean"
 
     @property
-    def defaults(self) -> dict[str, Any]:
-        return self.caller.__kwdefaults__ or {}
-
-    def but(self, changes: dict[str, Any]) -> Self:
-        """Change some options. A median gives way to "robust" if r is to be chosen."""
-        if changes.get("r") == "auto" and self.method == "median":
-            changes = {"method": "robust"} | changes
-        return replace(self, **changes)
-
-    def written(self, arrays: list[str]) -> str:
-        """Write the call on these arrays, or nothing if `caller` cannot make it."""
-        usual, words = self.defaults, list(arrays)
-        for field in fields(self)[2:]:
-            name, value = field.name, getattr(self, field.name)
-            if name == "d":
-                words += ["d=d"] * (value is not None)
-            elif value != usual.get(name, field.default):
-                if name not in usual:
-                    return ""
-                shown = repr(value) if isinstance(value, str) else value
-                words.append(f"{name}={shown}")
-        return f"optk.{self.caller.__name__}({', '.join(words)})"
+    def keywords(self) -> dict[str, Any]:
+        """The keywords that ask `estimate` for just this method."""
+        named = {"method": self.method, "r": self.r, "k": self.k, "lag": self.lag}
+        usual = {"method": "mean", "k": None, "lag": 1, "r": self.d is not None and 3}
+        given = {name: value for name, value in named.items() if value != usual[name]}
+        return given if self.d is None else given | {"d": self.d}

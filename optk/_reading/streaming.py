@@ -3,8 +3,8 @@
 A block gives the sums over its own windows, and the few points at each of its ends.
 The windows that cross from one block to the next are then made from those ends.
 
-It also gives its share of a sample for the checks. Which three series stand out is
-known only at the end, so the blocks that hold their sample are read a second time.
+It also gives its share of a sample of each series, for the checks. If the samples are
+too many to hold at once, those of the later series are read again, a batch at a time.
 """
 
 from collections.abc import Iterator
@@ -21,12 +21,11 @@ from tqdm import tqdm
 from optk._arguments import QUIET, Flags, Floats
 from optk._arrays.values import coding, is_xarray, offers, real_array, screen
 from optk._differences.pooling import Sums, in_order
-from optk._differences.series import PIECE, Readings, rows_to_check, spread_of
+from optk._differences.series import PIECE, Readings
 from optk._differences.windows import Windows
 from optk._reading.layout import Data, in_rows
 
 BLOCK = 2**18  # values read at a time, unless the file's own chunks are larger
-FIRST = 32  # of y's rows are in the sample, for the check of the axis
 MARKS = 32  # the sample of a long series has a piece at each
 
 Box: TypeAlias = tuple[slice, ...]
@@ -40,23 +39,20 @@ class Piece(NamedTuple):
     spoilt: Flags
     head: NDArray[Any]
     tail: NDArray[Any]
-    sample: list[tuple[int, NDArray[Any]]]  # a series' number, and a stretch of it
+    sample: tuple[Any, NDArray[Any]]  # where it goes in the batch's, and its values
 
 
 def in_blocks(
-    data: Data, windows: Windows, nan_policy: str, check: bool = True
-) -> tuple[Sums, Flags, list[Readings]]:
-    """Return the sums, which series hold an unmasked NaN, and samples to check.
-
-    The first sample holds y's first rows. With them, the others hold a spread of the
-    series and, if `check`, the noisiest, the quietest and the heaviest-tailed.
-    """
-    axis, count, n = data.axis, prod(data.shape), data.y.shape[data.axis]
+    data: Data, windows: Windows, nan_policy: str
+) -> tuple[Sums, Flags, Iterator[Readings]]:
+    """Return the sums, which series hold an unmasked NaN, and batches of samples."""
+    axis, count, n = data.axis, prod(data.shape), data.length
     totals, spoilt = np.zeros((len(Sums._fields), count)), np.zeros(count, bool)
     tails: dict[int, NDArray[Any]] = {}
-    sample = []
-    wanted = np.r_[: min(FIRST, count), spread_of(count, n)]
-    for piece in _pieces(data, windows, nan_policy, wanted, every=True):
+    marks, sample = _marks(n, windows.lag), []
+    height = max(MARKS, 2 * BLOCK // marks.size)
+    first, *later = (range(count)[i : i + height] for i in range(0, count, height))
+    for piece in _pieces(data, windows, nan_policy, first, every=True):
         rows = _rows(piece.box, data.y.shape, axis)
         totals[:, rows] += piece.sums
         spoilt[rows] |= piece.spoilt
@@ -68,26 +64,30 @@ def in_blocks(
             tail = np.hstack([before, tail])[:, -2 * windows.reach :]
         if piece.box[axis].stop < n:
             tails[rows[0]] = tail
-        sample += piece.sample
-    sums = Sums(*totals)
-    variance, error, _ = sums.estimate()
-    variance[spoilt & (nan_policy == "propagate")] = np.nan
-    checked = rows_to_check(variance, error, n)
-    if check and (wanted := np.setdiff1d(checked, wanted)).size:
-        for piece in _pieces(data, windows, nan_policy, wanted, every=False):
-            sample += piece.sample
-    return sums, spoilt, _assembled(sample, n, windows.lag)
+        sample.append(piece.sample)
+
+    def samples(parts: list[tuple[Any, NDArray[Any]]]) -> Iterator[Readings]:
+        yield _assembled(parts, first, marks, windows.lag)
+        for batch in later:
+            pieces = _pieces(data, windows, nan_policy, batch, every=False)
+            parts = [piece.sample for piece in pieces]
+            yield _assembled(parts, batch, marks, windows.lag)
+
+    return Sums(*totals), spoilt, samples(sample)
 
 
-def _assembled(sample: list[tuple[int, Any]], n: int, lag: int) -> list[Readings]:
-    """Join each series' stretches. Return the first rows, and then any others."""
-    rows, length = np.unique([row for row, _ in sample]), PIECE * lag
-    y = np.array([np.hstack([z for i, z in sample if i == row]) for row in rows])
-    part = Readings(y, rows)
-    if y.shape[1] < n:
-        cuts = (slice(i, i + length) for i in range(0, y.shape[1], length))
-        part = Readings.end_to_end([part.at(cut) for cut in cuts], lag)
-    return [part.only(some) for some in (rows < FIRST, rows >= FIRST) if some.any()]
+def _assembled(
+    parts: list[tuple[Any, NDArray[Any]]], batch: range, marks: NDArray[Any], lag: int
+) -> Readings:
+    """Put the blocks' shares together, with a gap wherever the sample skips."""
+    kind = np.result_type(*{values.dtype for _, values in parts})
+    y = np.empty((len(batch), marks.size), kind)
+    while parts:
+        place, values = parts.pop()
+        y[place] = values
+    whole, skips = Readings(y, np.array(batch)), np.flatnonzero(np.diff(marks) > 1) + 1
+    cuts = [slice(*ends) for ends in pairwise([0, *skips, marks.size])]
+    return Readings.end_to_end([whole.at(cut) for cut in cuts], lag)
 
 
 def _rows(box: Box, shape: tuple[int, ...], axis: int) -> NDArray[np.intp]:
@@ -98,24 +98,29 @@ def _rows(box: Box, shape: tuple[int, ...], axis: int) -> NDArray[np.intp]:
     return rows
 
 
-def _marked(side: slice, n: int, lag: int) -> list[slice]:
-    """Return the parts of a block that are in the sample: all, of a short series."""
+def _marks(n: int, lag: int) -> NDArray[np.intp]:
+    """Return the points that are in the sample: all, of a short series."""
     length = PIECE * lag
-    step = max(length, -(-n // MARKS))
-    starts = range(-(side.start % step), side.stop - side.start, step)
-    return [slice(max(i, 0), i + length) for i in starts if i + length > 0]
+    points = np.add.outer(np.r_[: n : max(length, -(-n // MARKS))], np.r_[:length])
+    return np.asarray(points[points < n])
 
 
 def _pieces(
-    data: Data, windows: Windows, nan_policy: str, wanted: Any, every: bool
+    data: Data, windows: Windows, nan_policy: str, batch: range, every: bool
 ) -> Iterator[Piece]:
     """Read every block, or those with some sample, in turn or on Dask's scheduler."""
     axis, shape, code = data.axis, data.y.shape, coding(data.y, "y")
     y = data.y.data if is_xarray(data.y) and data.y.chunks else data.y
+    y, marks = getattr(y, "magnitude", y), _marks(data.length, windows.lag)
+
+    def share(box: Box) -> tuple[Flags, NDArray[np.intp]]:
+        """Flag a block's series that are in the batch, and number its marks."""
+        rows, ends = _rows(box, shape, axis), [box[axis].start, box[axis].stop]
+        wanted = (rows >= batch.start) & (rows < batch.stop)
+        return wanted, np.arange(*np.searchsorted(marks, ends))
 
     def needed(box: Box) -> bool:
-        cuts = _marked(box[axis], shape[axis], windows.lag)
-        useful = every or cuts and np.isin(wanted, _rows(box, shape, axis)).any()
+        useful = every or (share(box)[0].any() and share(box)[1].size > 0)
         return bool(useful) and all(side.stop > side.start for side in box)
 
     def read(box: Box, block: Any) -> Piece:
@@ -124,9 +129,9 @@ def _pieces(
         z, rows = in_rows(values, axis), _rows(box, shape, axis)
         with np.errstate(all="ignore"):
             sums = np.array(in_order(z, windows))
-        cuts = _marked(box[axis], shape[axis], windows.lag)
-        picked = product(np.flatnonzero(np.isin(rows, wanted)), cuts)
-        sample = [(rows[i], z[i, cut].copy()) for i, cut in picked]
+        wanted, columns = share(box)
+        points = np.ix_(wanted, marks[columns] - box[axis].start)
+        sample = np.ix_(rows[wanted] - batch.start, columns), z[points]
         head, tail = z[:, : 2 * windows.reach], z[:, -2 * windows.reach :]
         return Piece(box, sums, spoilt, head.copy(), tail.copy(), sample)
 
@@ -148,7 +153,7 @@ def _pieces(
 
 def _block_sizes(y: Any, axis: int) -> list[list[int]]:
     """Cut each axis between the file's own chunks, which are unpacked whole."""
-    chunk = y.chunking() if offers(y, "chunking") else y.chunks
+    chunk = y.chunking() if offers(y, "chunking") else getattr(y, "chunks", None)
     chunk = chunk or getattr(y, "encoding", {}).get("chunksizes")
     fits = isinstance(chunk, tuple | list) and len(chunk) == y.ndim
     block = np.array(chunk if fits else [1] * y.ndim)

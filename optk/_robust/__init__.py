@@ -1,1 +1,1 @@
-"""Tell noise from what is not: outliers, padding, and the loud part of a law."""
+"""Tell noise from what is not: outliers and padding."""

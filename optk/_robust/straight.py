@@ -5,9 +5,11 @@ Scattered all through a series, they are the mark of coarse rounding.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optk._arguments import Flags, Floats
-from optk._differences.windows import Windows
+from optk._differences.pooling import median_sd
+from optk._differences.windows import CACHE, Windows
 
 #: The share of a value that the arithmetic of float64, or of float32, can leave over.
 DUST, FLOAT32_DUST = 2e-15, 3e-7
@@ -25,13 +27,32 @@ def without_padding(y: Floats) -> Floats:
     runs = _runs(y)
     if not runs.any():
         return y
-    runs &= ~(_among_small_counts(y, runs & (y == 0))[:, None] & (y == 0))
+    for row in np.flatnonzero(np.any(zeros := runs & (y == 0), axis=1)):
+        if _are_true_zeros(y[row], zeros[row]):
+            runs[row] &= ~zeros[row]
     return np.where(runs & ~is_coarse(y)[:, None], np.nan, y)
 
 
 def without_runs(y: Floats) -> Floats:
-    """Make gaps of all the long straight runs."""
-    return np.where(_runs(y), np.nan, y)
+    """Make gaps of the long straight runs in one series, apart from sparse counts.
+
+    The zeros near a lone count stay, since they share its level.
+    """
+    if not (runs := _runs(y)).any():
+        return y
+    peaks = _near(y > TALL * one_count(y[0]), 2 * RUN)
+    sparse = _near(y > 0, RUN - 1) & ~peaks & (y == 0)
+    return np.where(runs & ~sparse, np.nan, y)
+
+
+def runs_of(flags: Flags) -> NDArray[np.intp]:
+    """Return where each run of flags starts, and where it stops."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).T
+
+
+def _near(flags: Flags, within: int) -> Flags:
+    line = Windows(np.ones(within + 1), 0)
+    return line.points_of(line.touching(np.atleast_2d(flags)))
 
 
 def _runs(y: Floats) -> Flags:
@@ -42,25 +63,34 @@ def _runs(y: Floats) -> Flags:
     return Windows(np.ones(RUN), 0).points_of(long)
 
 
-def _among_small_counts(y: Floats, zeros: Flags) -> Flags:
-    """Say of each row whether it holds counts that die out into these zeros.
+def _are_true_zeros(y: Floats, zeros: Flags) -> bool:
+    """Say whether a series holds counts, in any unit, and these are counts of 0.
 
-    They do if most of those nearby are 0 or 1, or if tall peaks end on a count or two.
+    So it is if most of the counts nearby are 0 or 1, if tall peaks end on a count or
+    two, or if Poisson counts come and go several times.
     """
+    if not (unit := one_count(y)):
+        return False
+    counts = np.round(y / unit)
 
-    def mostly_up_to(count: int, within: int) -> Flags:
-        line = Windows(np.ones(within + 1), 0)
-        beside = line.points_of(line.touching(zeros)) & ~zeros
-        return np.asarray(2 * np.sum(beside & (y <= count), 1) > beside.sum(1))
+    def mostly_up_to(count: int, within: int) -> bool:
+        beside = counts[_near(zeros, within)[0] & ~zeros]
+        return bool(2 * np.sum(beside <= count) > beside.size)
 
-    tall = np.fmax.reduce(y, axis=1) > TALL
-    dies_out = mostly_up_to(1, RUN - 1) | (tall & mostly_up_to(2, 1))
-    return np.asarray(are_counts(y) & dies_out)
+    if mostly_up_to(1, RUN - 1) or (np.nanmax(counts) > TALL and mostly_up_to(2, 1)):
+        return True
+    on = counts[~zeros]
+    gain = median_sd(abs(np.diff(on)) / np.sqrt(on[1:] + on[:-1])) ** 2
+    return bool(runs_of(zeros).shape[1] > 2 and 1 / 2 < gain < 2)
 
 
-def are_counts(y: Floats) -> Flags:
-    """Say of each series whether it holds only whole numbers, none of them negative."""
-    return np.asarray(~np.any((y < 0) | (y % 1 > 0), axis=-1))
+def one_count(y: Floats) -> float:
+    """Return the unit in which a series is whole and not negative, or else 0."""
+    values = np.unique(y[~np.isnan(y)][:: 1 + y.size // CACHE])  # a sample, if long
+    for unit in np.diff(values).min(initial=values[-1]), 1:
+        if values[0] >= 0 and np.all(abs((values / unit + 0.5) % 1 - 0.5) < 1e-3):
+            return float(unit)
+    return 0
 
 
 def is_coarse(y: Floats, bends: float = COARSE) -> Flags:

@@ -4,6 +4,7 @@ A whole window goes when its difference is too large, so that a spike's smaller 
 leave with its largest. Every function here takes one series a row.
 """
 
+from collections.abc import Iterator
 from statistics import NormalDist
 
 import numpy as np
@@ -12,7 +13,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from optk._arguments import Flags, Floats
 from optk._differences.pooling import median_sd
 from optk._differences.windows import Windows
-from optk._robust.straight import DUST
+from optk._paper.estimator import slide
+from optk._paper.sequences import _sequence
+from optk._robust.straight import DUST, runs_of
 
 #: Local sds beyond which a window is outlying. Chauvenet's rule sets the cut between
 #: these: a lower one would trim normal noise, and a higher one let in small spikes.
@@ -25,6 +28,8 @@ FEWEST = 20
 #: window passes the cut by the share MARGIN / m, which clean series seldom do. The
 #: share has a limit, or it would hide a plain outlier; a lax one under FEWEST windows.
 MARGIN, LIMIT, LAX_LIMIT = 15, 0.18, 2
+#: A run of this many points that stand out, and are themselves like noise, is noise.
+SPELL = 18
 
 
 def set_aside(y: Floats, windows: Windows, cut: float | None = None) -> Floats:
@@ -32,6 +37,8 @@ def set_aside(y: Floats, windows: Windows, cut: float | None = None) -> Floats:
 
     The short rule looks first, since many spikes can swamp a long sequence.
     """
+    if y.shape[1] < FEWEST:  # one spike would spoil most of the longer windows
+        y = _blanked(y, outlying(y, windows.with_sequence(1, 0), cut), windows)
     if (windows.r, windows.k) != (3, 1):
         y = _blanked(y, outlying(y, windows.with_sequence(3, 1), cut), windows)
     return trim(y, windows, cut)
@@ -51,6 +58,31 @@ def _blanked(y: Floats, points: Flags, windows: Windows) -> Floats:
 
 
 def outlying(y: Floats, windows: Windows, cut: float | None = None) -> Flags:
+    """Flag what stands out, unless it is a loud spell."""
+    points = standing_out(y, windows, cut)
+    for row in np.flatnonzero(points.sum(axis=1) >= SPELL):
+        for spell in loud_spells(y[row], points[row], windows):
+            points[row, spell] = False
+    return points
+
+
+def loud_spells(y: Floats, points: Flags, windows: Windows) -> Iterator[slice]:
+    """Yield the runs of flagged points in one series that look like louder noise.
+
+    Noise is alike in most windows and for any sequence. A spike leaves most steps
+    small, and a peak most differences of a high degree.
+    """
+    runs = runs_of(points).T
+    for start, stop in runs[np.diff(runs)[:, 0] >= SPELL + 2 * windows.reach]:
+        z = y[start + windows.reach : stop - windows.reach]  # what made it stand out
+        steps, rule, high = (
+            slide(z - z[0], _sequence(*pair), 1) for pair in ((1, 0), (3, 1), (8, 7))
+        )
+        if 3 * min(median_sd(abs(steps)), median_sd(abs(high))) ** 2 > np.mean(rule**2):
+            yield slice(start, stop)
+
+
+def standing_out(y: Floats, windows: Windows, cut: float | None = None) -> Flags:
     """Flag the points of each window whose difference is far beyond the local sd."""
     points, n = np.zeros(y.shape, bool), y.shape[1]
     if n <= windows.reach:

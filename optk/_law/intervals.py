@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from optk._arguments import Floats
+from optk._law.fit import DEGREE
+from optk._law.level import level_of
+from optk._law.squares import Squares
 from optk._plans import Plan
-from optk._robust.law import DEGREE
-from optk._robust.level import level_of
-from optk._robust.squares import Squares
 
 #: Each choice of the terms that are not held at zero.
 FACES = np.array(list(product((False, True), repeat=3))[1:])
@@ -24,6 +24,7 @@ class Regression(NamedTuple):
     information: Floats
     score: Floats
     terms: Floats  # turns the coefficients into the law's own three, and the floor's
+    undecided: bool = False  # whether no law was found, though one may matter
 
     @np.errstate(all="ignore")
     def limits(self, confidence_level: float) -> Floats:
@@ -77,4 +78,7 @@ def regression(plan: Plan, variance: float, offset: float) -> Regression:
     start = (offset - floor) / span
     read, lowest = ([1, at, at**2] for at in (start, max(start, 0)))
     terms = np.array([read, [0, 1 / span, 2 * start / span], [0, 0, span**-2], lowest])
-    return Regression(information, design @ response / variance, variance * terms)
+    found = Regression(information, design @ response / variance, variance * terms)
+    # The gain may matter if it could account for as much as half of the variance.
+    most = found.limits(0.95)[1, 1] * span * height.mean()
+    return found._replace(undecided=not law and bool(most > variance / 2))

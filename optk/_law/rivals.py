@@ -11,8 +11,9 @@ import numpy as np
 from optk._arguments import Floats
 from optk._differences.pooling import QUARTILE
 from optk._differences.series import Readings
-from optk._robust.level import one_count, running_median, without_tops
-from optk._robust.squares import EVIDENCE, Squares
+from optk._law.level import running_median, without_tops
+from optk._law.squares import EVIDENCE, Squares
+from optk._robust.straight import one_count
 
 #: Short sequences see between sharp edges, and a long one through a rounded peak.
 DEGREES = 0, 1, 3, 5, 23
@@ -31,7 +32,7 @@ RUNNING, RUNNING_DEGREE = 65, 3
 Verdict = Enum("Verdict", "FALSE UNPROVEN PROVEN")
 
 
-def verdict(part: Readings, variance: Floats, plain_counts: bool) -> Verdict:
+def verdict(part: Readings, variance: Floats, counts: bool, silent: bool) -> Verdict:
     """Say whether sharp detail, or noise that follows x, could have made this law.
 
     Broad features prove a law. Narrow peaks do so if their flanks bear it out and no
@@ -40,6 +41,8 @@ def verdict(part: Readings, variance: Floats, plain_counts: bool) -> Verdict:
     shortfall, error = _shortfalls(part, variance)
     if np.any(shortfall > np.maximum(HALF, CLEARLY * error)):
         return Verdict.FALSE
+    if silent:  # counts, with no noise where there are none
+        return Verdict.PROVEN
     if _follows_x(part, variance):
         return Verdict.UNPROVEN
     if _support(part, variance, PEAK) > EVIDENCE:
@@ -48,8 +51,10 @@ def verdict(part: Readings, variance: Floats, plain_counts: bool) -> Verdict:
     if flanks < -EVIDENCE:
         return Verdict.FALSE
     tops = np.isnan(without_tops(part.y[0], PEAK, np.sqrt(variance)))
-    fixed_by_baseline = plain_counts and tops[variance.argmax()]
-    borne_out = flanks > EVIDENCE and not np.any(shortfall > HALF)
+    fixed_by_baseline = counts and tops[variance.argmax()]
+    # Many peaks put a law to so sharp a test that passing it is proof enough.
+    tested = CLEARLY * error.min() < HALF and np.all(shortfall < error)
+    borne_out = flanks > EVIDENCE * (not tested) and not np.any(shortfall > HALF)
     return Verdict.PROVEN if fixed_by_baseline or borne_out else Verdict.UNPROVEN
 
 

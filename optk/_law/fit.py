@@ -15,16 +15,17 @@ from optk._arguments import Floats
 from optk._differences.pooling import median_sd
 from optk._differences.series import Readings
 from optk._differences.windows import mean_square
-from optk._robust import rivals
-from optk._robust.level import (
+from optk._law import rivals
+from optk._law.level import (
     SPIKE,
     floor_of,
     level_of,
-    one_count,
     running_median,
+    without_jumps,
     without_tops,
 )
-from optk._robust.squares import EVIDENCE, Squares
+from optk._law.squares import EVIDENCE, Squares
+from optk._robust.straight import one_count, without_runs
 from optk._robust.trimming import CUT
 
 #: The laws to choose from. The columns multiply 1, the level and its square, and then
@@ -47,7 +48,8 @@ STEADY, COUNTS, FROM_ZERO = 0, 1, 2
 #: square, which a leak imitates. An offset must earn 1 more, so as not to win a tie.
 PRICES = np.array([0, 0, 3, 3, 6, 9, 4, 7, 10])
 DEGREE = 11  # of the differences, which lets through little of a peak four points wide
-#: Readings may be plain counts if their gain is within this factor of one count.
+#: Readings may be plain counts if their gain is within this factor of one count, or
+#: within its own error.
 NEAR_ONE = 1.4
 CAP = 2  # sds; the first look caps each difference there, so that spikes count little
 
@@ -61,6 +63,7 @@ class Law(NamedTuple):
     std: Floats  # at each point
     error: float  # that it adds to the mean variance, as a share of it
     proven: bool
+    counts: bool  # whether it is that of plain Poisson counts
 
     def parts(self, variance: float) -> Floats:
         """Return the read noise, gain, proportional error and offset.
@@ -137,30 +140,39 @@ def _fit(part: Readings, any_offset: bool) -> Law | None:
     floor = floor_of(y, level)
     height = np.maximum(level - floor, 0)
     terms = np.array([np.ones(y.size), abs(level), level**2, height, height**2])
-    squares = Squares(replace(part, y=without_tops(y, SPIKE)[None]), terms, DEGREE)
+    smooth = without_jumps(without_tops(y, SPIKE))
+    squares = Squares(replace(part, y=smooth[None]), terms, DEGREE)
     fitted, deviance = squares.fit(FORMS)
-    counts = bool(1 / NEAR_ONE < one_count(y) / fitted[COUNTS].sum() < NEAR_ONE)
+    # Counts that die away to nothing have shown their law, which a leak could hide.
+    unit = one_count(y)
+    if silent := bool(unit and np.isnan(without_runs(part.y)[0, y == 0]).any()):
+        fitted[COUNTS, 1] = unit
+        deviance = np.where(np.arange(len(FORMS)) == COUNTS, 0, np.inf)
+    slack = max(np.log(NEAR_ONE), CUT * np.sqrt(2 * squares.overlap / y.size))
+    counts = bool(abs(np.log(unit / fitted[COUNTS].sum())) < slack)
     if any_offset and not counts:
         deviance[COUNTS] = np.inf
         deviance[FROM_ZERO] += EVIDENCE  # which it will earn if y takes both signs
-    form = np.argmin(score := deviance + PRICES)
+    score = deviance + PRICES
+    score[COUNTS + 1 :] += EVIDENCE * counts  # plain counts seldom have another law
+    form = np.argmin(score)
     fall, law = deviance[STEADY] - deviance[form], fitted[form]
     if not fall > EVIDENCE / 2:
         return None
-    variance = np.maximum(law @ terms, np.min(law @ squares.terms))  # never zero
+    variance = np.maximum(law @ terms, 0 if silent else np.min(law @ squares.terms))
     present = variance[~np.isnan(y)]
     mean = present.mean()
     if level.var() < mean:  # so the level is itself mostly noise
         return None
-    verdict = rivals.verdict(
-        part, variance, counts and form == COUNTS and fall > EVIDENCE
-    )
+    counts = bool(counts and form == COUNTS and fall > EVIDENCE)
+    verdict = rivals.verdict(part, variance, counts, silent)
     if verdict is rivals.Verdict.FALSE:
         return None
     proven = verdict is rivals.Verdict.PROVEN
     error = _relative_error(present, squares, FORMS[form].sum())
     error = np.hypot(error, _model_uncertainty(fitted @ terms.mean(1) / mean, score))
-    return Law(law / mean, level, floor, np.sqrt(variance / mean), error, proven)
+    std = np.sqrt(variance / mean)
+    return Law(law / mean, level, floor, std, error, proven, counts)
 
 
 def _relative_error(variance: Floats, squares: Squares, terms: int) -> float:

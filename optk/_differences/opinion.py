@@ -1,23 +1,20 @@
 """One estimate of the variance, and the one test of whether two of them differ."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from optk._arguments import Floats, Value
 from optk._differences.pooling import in_order
+from optk._differences.series import PIECE
 from optk._differences.windows import Windows, gap_between, mean_square
-from optk._robust.trimming import trim
 
 #: A ratio of two sds that would matter to most users.
 MATTERS = 1.15
 #: Standard errors that chance seldom reaches. This keeps false alarms under 1 in 100.
 CHANCE = 3.5
-#: An efficiency below this means twice the kurtosis of normal noise.
-SPIKY = 0.5
-#: The degrees to try. Each step cuts the leak from a wave of six points 14-fold.
-DEGREES = (3, 7, 11)
+#: The ratio of variances, twice in the sd, that noise of another kind seldom explains.
+PLAIN = 4
 
 
 class Opinion(NamedTuple):
@@ -37,7 +34,8 @@ def opinion(y: Floats, windows: Windows) -> Opinion:
     variance = squares.sum() / squares.size
     efficiency = np.fmin(1, 3 * variance**2 / mean_square(squares))
     size = squares.size
-    if windows.x is not None:  # uneven windows lean on the same few close points
+    # Uneven windows lean on the same few close points, which matters if they are few.
+    if windows.x is not None and size <= PIECE:
         even = np.sum(np.correlate(windows.d, windows.d, "full") ** 2)
         size = even * squares.size**2 / in_order(y, windows).trace[0]
     return Opinion(variance, y, windows, squares.size, efficiency, size)
@@ -48,10 +46,10 @@ def apart(a: Value, b: Value) -> Value:
     return abs(np.log(np.divide(a, b))) > 2 * np.log(MATTERS)
 
 
-def plainly_above(a: float, b: float, count: float) -> bool:
+def plainly_above(a: Value, b: Value, count: Value) -> Value:
     """Say whether one variance is far above another, each from `count` windows."""
     chance = np.sqrt(np.divide(3, count))  # at most, for the log ratio of two sds
-    return bool(np.log(np.divide(a, b)) / 2 > np.log(MATTERS) + CHANCE * chance)
+    return np.log(np.divide(a, b)) / 2 > np.log(MATTERS) + CHANCE * chance
 
 
 def significant(low: Opinion, high: Opinion) -> bool:
@@ -60,34 +58,16 @@ def significant(low: Opinion, high: Opinion) -> bool:
     count *= max(low.efficiency, high.efficiency)
     # With the same windows, chance is the least standard error that either could have.
     chance = gap_between(low.windows, high.windows, count) or np.sqrt(2 / count)
-    return low.variance < high.variance and beyond(low.variance / high.variance, chance)
+    ratio = low.variance / high.variance
+    return bool(ratio < 1 and beyond(ratio, chance))
 
 
-def beyond(ratio: float, chance: float) -> bool:
+def beyond(ratio: Value, chance: Value) -> Value:
     """Say whether a ratio of variances, with this standard error, is not 1."""
     # The root of a chi-square's deviance is close to normal, even in a short series.
-    return bool(np.sqrt(2 * (ratio - 1 - np.log(ratio))) > CHANCE * chance)
+    return np.sqrt(2 * (ratio - 1 - np.log(ratio))) > CHANCE * chance
 
 
 def differ(a: Opinion, b: Opinion) -> bool:
     """Say whether two estimates are apart, and by more than chance."""
     return apart(a.variance, b.variance) and (significant(a, b) or significant(b, a))
-
-
-def without_leak(own: Opinion, lag: int, floor: float) -> Opinion:
-    """Estimate at this lag, raising the degree as long as that lowers the estimate.
-
-    There is no need to go on once the variance is near a `floor` that is known.
-    """
-    found: list[Opinion] = []
-    for k in sorted({max(k, min(own.windows.k, 29)) for k in DEGREES}):
-        windows = replace(own.windows, lag=lag).with_sequence(k + 1, k)
-        new = opinion(own.y, windows)
-        if new.efficiency < SPIKY:  # a peak that only these windows can see
-            new = opinion(trim(own.y, windows), windows)
-        if found and not significant(new, found[-1]):
-            break
-        found.append(new)
-        if not apart(new.variance, floor):
-            break
-    return found[-1]

@@ -6,11 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optk._arguments import Flags, Floats, warn
+from optk._differences.opinion import PLAIN
 from optk._differences.windows import mean_square
 
 CORNER = 256  # rows and columns that the check of the axis looks at
-#: The ratio of two variances that plainly tells a curve from noise: twice in the sd.
-PLAIN = 4
 #: A series of fewer points than this is more likely to be a mistake than data.
 SHORT = 8
 #: A grid's steps wobble by less than this share of those of a sorted random sample.
@@ -78,17 +77,6 @@ def _is_monotone(values: NDArray[Any]) -> bool:
 def _roughness(y: Floats) -> float:
     """Return Rice's estimate along the last axis, pooled over the rest."""
     return float(mean_square(np.diff(y).ravel())) / 2
-
-
-def check_scale(y: NDArray[Any], variance: Floats, rows: Any) -> None:
-    """Refuse noise that floats cannot square. `y` holds the series in `rows`."""
-    rescale = "to work with. Rescale y, for instance by changing its units."
-    if np.any(variance > 1e140):
-        raise ValueError(f"The noise is above 1e70, too large {rescale}")
-    if np.any(tiny := variance[rows] < 1e-140):
-        steps = np.abs(np.diff(y[tiny, :CORNER].astype(float)))
-        if np.any((steps > 0) & (steps < 1e-50)):
-            raise ValueError(f"The noise is below 1e-70, too small {rescale}")
 
 
 def check_windows(empty: Flags) -> None:

@@ -7,6 +7,7 @@ from optk._arguments import Floats
 from optk._differences.pooling import QUARTILE, median_sd
 from optk._differences.windows import CACHE
 from optk._paper.sequences import _sequence
+from optk._robust.straight import one_count
 from optk._robust.trimming import CUT
 
 #: Widths in points. A median of 5 ignores a spike of two points, and follows a peak of
@@ -33,21 +34,13 @@ def level_of(y: Floats) -> Floats:
     median = running_median(values, SPIKE)
     level = _around(median, 3).mean(axis=1)
     # A few small counts give a poor level, so use more wherever the signal is flat.
-    sd = running_median(_sizes(values), FLAT) / QUARTILE
+    unit = one_count(values)
+    sd = np.maximum(running_median(_sizes(values), FLAT) / QUARTILE, unit)
     wide = _around(values.clip(median - CUT * sd, median + CUT * sd), FLAT).mean(axis=1)
     level = np.where(abs(wide - level) < sd, wide, level)
-    if unit := one_count(values):  # none in so many points does not make the mean 0
+    if unit:  # none in so many points does not make the mean 0
         level = np.maximum(level, unit / FLAT)
     return np.asarray(np.interp(np.arange(y.size), present, level))
-
-
-def one_count(y: Floats) -> float:
-    """Return the unit in which a series is whole and not negative, or else 0."""
-    values = np.unique(y[~np.isnan(y)][:: 1 + y.size // CACHE])  # a sample, if long
-    for unit in np.diff(values).min(initial=values[-1]), 1:
-        if values[0] >= 0 and np.all(abs((values / unit + 0.5) % 1 - 0.5) < 1e-3):
-            return float(unit)
-    return 0
 
 
 def floor_of(y: Floats, level: Floats) -> float:
@@ -67,6 +60,12 @@ def without_tops(y: Floats, width: int, std: Floats | float = np.inf) -> Floats:
     height = around - np.fmin.reduce(around)
     limit = np.maximum(np.minimum(height, CUT * std), CUT * typical)
     return np.where(abs(y - around) > limit, np.nan, y)
+
+
+def without_jumps(y: Floats) -> Floats:
+    """Make a gap at each step that is larger than the eight around it together."""
+    steps = abs(np.diff(y, prepend=y[0]))
+    return np.where(2 * steps > np.convolve(steps, np.ones(9))[4:-4], np.nan, y)
 
 
 def _sizes(y: Floats) -> Floats:

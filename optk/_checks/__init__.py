@@ -1,1 +1,0 @@
-"""Check an estimate against second opinions, and report where they disagree."""

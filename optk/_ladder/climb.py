@@ -1,0 +1,112 @@
+"""Check one series and, if its call leaves the method open, choose one."""
+
+from collections.abc import Iterator, Set
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from optk._cautions.findings import Finding, of_law, of_readings, of_replicates
+from optk._differences.opinion import PLAIN, apart
+from optk._ladder import evidence
+from optk._ladder.rungs import BEST, Ladder, Rung
+from optk._reading.options import FEWEST_TO_CHOOSE
+from optk._result import Alternative
+
+#: The longest lag that is chosen. A longer one often counts real wiggles as noise.
+LONGEST_LAG = 4
+
+
+class Verdict(NamedTuple):
+    """The rung to return, what was found, and what the data cannot settle."""
+
+    rung: Rung
+    cautions: set[str]
+    doubts: list[Alternative]
+    reasons: Set[str] = frozenset()  # for which another rung was taken
+
+
+class Candidate(NamedTuple):
+    """A rung, with the findings against it."""
+
+    rung: Rung
+    findings: list[Finding]
+
+    @property
+    def open(self) -> set[str]:
+        return {finding.caution for finding in self.findings if finding.condition}
+
+
+def climb(own: Rung) -> Verdict:
+    """Check the call's own rung. Work out a higher one only if there is advice."""
+    if own.plan.kept.size < FEWEST_TO_CHOOSE * own.options.lag:
+        return Verdict(own, set(), [])
+    ladder = Ladder(own)
+    first = taken = Candidate(own, list(_findings(ladder, own)))
+    advice = _advice(first.findings)
+    if own.options.chooses and first.open & {
+        "outliers",
+        "curve",
+        "correlation",
+        "flat",
+    }:
+        lag = advice.get("lag", 1)
+        rung = ladder.rung(BEST | {"lag": lag} if 1 < lag <= LONGEST_LAG else BEST)
+        best = Candidate(rung, list(_findings(ladder, rung)))
+        shared = "correlation" in best.open and ladder.at(11, max(lag, 2)).variance
+        if not shared > own.variance:  # or the paper's lies between the two readings
+            taken = choose(first, best)
+        if taken is first and "outliers" in first.open and not shared:
+            taken = best if evidence.are_isolated(ladder, rung) else first
+    reasons = set() if taken is first else first.open
+    cautions = {finding.caution for finding in first.findings + taken.findings}
+    return Verdict(taken.rung, cautions, list(_doubts(ladder, taken)), reasons)
+
+
+def choose(paper: Candidate, best: Candidate) -> Candidate:
+    """Keep the paper's estimator unless the evidence against it is plain."""
+    ratio = paper.rung.variance / best.rung.variance
+    plain = (
+        ratio > PLAIN
+        or (best.rung.plan.law and ratio > 1 and not best.open)
+        or best.rung.options.lag > 1
+        or "flat" in paper.open
+        or (paper.open == {"curve"} and not best.open)
+    )
+    return best if plain and "outliers" not in best.open else paper
+
+
+def _findings(ladder: Ladder, rung: Rung) -> Iterator[Finding]:
+    options, plan, variance, _, _ = rung
+    plan = plan._replace(part=ladder.part)
+    yield from evidence.of_trimming(ladder, rung)
+    if options.lag == ladder.own.options.lag:  # any other was chosen for being level
+        yield from evidence.of_leaks(ladder, rung)
+    yield from of_law(plan, variance)
+    yield from of_replicates(plan, variance, options.method)
+    yield from of_readings(plan.part, variance, options.method)
+
+
+def _advice(findings: list[Finding]) -> dict[str, Any]:
+    changes = (finding.changes or {} for finding in findings if finding.advised)
+    return {name: value for each in changes for name, value in each.items()}
+
+
+def _doubts(ladder: Ladder, taken: Candidate) -> Iterator[Alternative]:
+    """Make the calls that the open findings name. Each builds on all the advice."""
+    own, unsettled = taken.rung, [each for each in taken.findings if each.condition]
+    start = BEST | {"lag": own.options.lag} if own is not ladder.own else {}
+    if advised := [each.condition for each in unsettled if each.advised]:
+        start = start | _advice(unsettled)
+        if own.options.chooses and own is ladder.own:
+            start |= BEST
+        rest = [each for each in unsettled if not each.advised]
+        unsettled = [Finding("", ", and ".join(advised), start), *rest]
+    given = [own.variance]
+    for _, condition, changes, _, variance in unsettled:
+        keywords = {}
+        if changes:
+            other = ladder.rung(start | changes)
+            variance, keywords = other.variance, other.options.keywords
+        if np.all(apart(variance, given)) or not (changes or variance >= 0):
+            given += [variance] * bool(variance >= 0)
+            yield Alternative(variance**0.5, f"if {condition}", keywords)
