@@ -1,7 +1,7 @@
 // Runs Python away from the page. It only downloads: no request carries the reader's data.
 "use strict";
 
-let pyodide, ask;
+let pyodide, call;
 
 // Pyodide reports no progress, so its downloads are counted here.
 const plainFetch = self.fetch.bind(self);
@@ -28,42 +28,43 @@ self.fetch = async (address, { integrity, ...options } = {}) => {
   }
 };
 
-const ASK = `
-import json
-from own_data.session import Session
+const CALL = `
+import json, pkgutil
 
-def ask(name, words, data=None, session=Session()):
+def call(name, words, data=None):
     files = [] if data is None else [data.to_bytes()]
-    try:
-        return json.dumps(getattr(session, name)(*files, *json.loads(words)))
-    except ModuleNotFoundError as error:
-        if error.name != "scipy":
-            raise
-        return json.dumps({"needs": error.name})
-ask`;
+    return json.dumps(pkgutil.resolve_name(name)(*files, *json.loads(words)))
+call`;
+
+const download = async (address) => (await fetch(address, { cache: "no-cache" })).arrayBuffer();
+
+function install(archive) {
+  const extractDir = pyodide.runPython("import site; site.getsitepackages()[0]");
+  pyodide.unpackArchive(archive, "zip", { extractDir });
+  pyodide.runPython("import importlib; importlib.invalidate_caches()");
+}
 
 const actions = {
-  async start(folder, archives) {
+  async start(folder, packages, archives) {
     try {
       importScripts(`${folder}/pyodide.js`);
     } catch (error) {
       postMessage({ unreachable: `${folder}/pyodide.js` });
       throw error;
     }
-    const download = async (address) => (await fetch(address, { cache: "no-cache" })).arrayBuffer();
     const [python, ...files] = await Promise.all([
-      loadPyodide({ indexURL: `${folder}/`, packages: ["numpy"] }),
+      loadPyodide({ indexURL: `${folder}/`, packages }),
       ...archives.map(download),
     ]);
     pyodide = python;
-    const extractDir = pyodide.runPython("import site; site.getsitepackages()[0]");
-    for (const file of files) pyodide.unpackArchive(file, "zip", { extractDir });
-    ask = pyodide.runPython(ASK);
+    files.forEach(install);
+    call = pyodide.runPython(CALL);
   },
   async load(name) {
     await pyodide.loadPackage(name);
   },
-  ask: (name, words, data) => JSON.parse(ask(name, JSON.stringify(words), data)),
+  unpack: async (address) => install(await download(address)),
+  call: (name, words, data) => JSON.parse(call(name, JSON.stringify(words), data)),
 };
 
 onmessage = async ({ data: { id, action, words } }) => {
