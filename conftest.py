@@ -10,6 +10,9 @@ import optk
 # These start browsers, kernels or builds. One begun last would leave a worker idle.
 LONG = "tests/website/", "tests/course/", "tests/try_page/", "tests/tooling/test_wheel"
 
+# For nbval's kernels, and for the tests that run a chapter's cells themselves.
+os.environ["OPTK_GUARDS"] = "1"
+
 
 @pytest.fixture(autouse=True)
 def doctest_names(doctest_namespace):

@@ -26,7 +26,7 @@ class PlainMarkdown(SphinxTransform):
     def apply(self, **kwargs: Any) -> None:
         for section in list(self.document.findall(nodes.section)):
             if section[0].astext() == "Solution":
-                self.fold_solution(section)
+                section.replace_self(fold("Solution", "solution", section[1:]))
         for quote in list(self.document.findall(nodes.block_quote)):
             self.box(quote)
         for paragraph in list(self.document.findall(nodes.paragraph)):
@@ -50,22 +50,6 @@ class PlainMarkdown(SphinxTransform):
                 nodes.Text(f"\\begin{{equation*}}\n{body}\n\\end{{equation*}}"),
             )
             equation["nowrap"] = True
-
-    def fold_solution(self, section: nodes.section) -> None:
-        """Fold everything under a heading "Solution"."""
-        fold = create_component(
-            "dropdown",
-            opened=False,
-            type="dropdown",
-            has_title=True,
-            icon="",
-            chevron=None,
-            container_classes=["solution"],
-            title_classes=[],
-            body_classes=[],
-            children=[nodes.rubric("", "Solution"), *section.children[1:]],
-        )
-        section.replace_self(fold)
 
     def box(self, quote: nodes.block_quote) -> None:
         """Box a quotation that opens in bold, with the bold words as its title."""
@@ -94,6 +78,22 @@ class PlainMarkdown(SphinxTransform):
             path = Path(self.env.relfn2path(image["uri"])[1])
             with Image.open(path) as picture:
                 image["alt"] = picture.info.get("Description", "")
+
+
+def fold(title: str, kind: str, children: list[nodes.Node]) -> nodes.container:
+    """Fold some nodes away under a title, in a box of class `kind`."""
+    return create_component(
+        "dropdown",
+        opened=False,
+        type="dropdown",
+        has_title=True,
+        icon="",
+        chevron=None,
+        container_classes=[kind],
+        title_classes=[],
+        body_classes=[],
+        children=[nodes.rubric("", title), *children],
+    )
 
 
 def lead(paragraph: nodes.Element) -> str:

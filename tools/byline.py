@@ -14,6 +14,8 @@ import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
+from _ext.task_cells import is_stub
+
 CHAPTERS = Path(__file__).parent.parent / "chapters"
 BEYOND = "Goes beyond the paper."
 OPENING = re.compile(
@@ -22,8 +24,11 @@ OPENING = re.compile(
 )
 FOLDED = {"hide-input", "remove-input"}
 UNSEEN = {"hide-cell", "remove-cell"}
+# What is folded, and a task's prompt.
+UNCOUNTED = re.compile(r"(?s:<details>.*?</details>)|^> \*\*Your turn.*(\n>.*)*", re.M)
 WORDS_A_MINUTE = 120
 PAUSE = 0.5  # minutes, for each figure and each displayed equation
+TASK = 2  # minutes to read and answer a task, in place of its words
 STEP = 5  # minutes; the time is rounded up to a multiple of this
 
 
@@ -45,7 +50,7 @@ def read_cells(cells: list[NotebookNode]) -> Iterator[NotebookNode]:
                 if text.startswith("## "):
                     section = text.splitlines()[0]
                 if section != "## Exercises":
-                    yield new_markdown_cell(text)
+                    yield new_markdown_cell(UNCOUNTED.sub("", text))
         elif section != "## Exercises" and UNSEEN.isdisjoint(tags(cell)):
             yield cell
 
@@ -54,10 +59,13 @@ def tags(cell: NotebookNode) -> list[str]:
     return list(cell.metadata.get("tags", []))
 
 
-def minutes(cells: list[NotebookNode]) -> int:
-    """Work out the time to read the prose, the unfolded code and the stored outputs."""
-    texts, figures = [], 0
+def exact_minutes(cells: list[NotebookNode]) -> float:
+    """Work out the time for the prose, unfolded code, stored outputs and tasks."""
+    texts, figures, tasks = [], 0, 0
     for cell in read_cells(cells):
+        if is_stub(cell):
+            tasks += 1
+            continue
         if FOLDED.isdisjoint(tags(cell)):
             texts.append(cell.source)
         for output in cell.get("outputs", []):
@@ -66,8 +74,12 @@ def minutes(cells: list[NotebookNode]) -> int:
             figures += "image/png" in data
     text = "\n".join(texts)
     words = sum(any(map(str.isalnum, word)) for word in text.split())
-    exact = words / WORDS_A_MINUTE + PAUSE * (figures + text.count("$$") // 2)
-    return STEP * max(1, math.ceil(exact / STEP))
+    pauses = figures + text.count("$$") // 2
+    return words / WORDS_A_MINUTE + PAUSE * pauses + TASK * tasks
+
+
+def minutes(cells: list[NotebookNode]) -> int:
+    return STEP * max(1, math.ceil(exact_minutes(cells) / STEP))
 
 
 def add(cells: list[NotebookNode]) -> None:

@@ -23,7 +23,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
 
-from _ext.quiet_kernels import NO_BARS
+from _ext.quiet_kernels import KERNEL_SETTINGS
 
 # Someone may install another version of these over the pinned one.
 LIBRARIES = ("numpy", "scipy", "matplotlib", "pandas", "ipywidgets", "ipykernel")
@@ -110,7 +110,7 @@ def run_one(
     # The book's matrices are small, and extra threads only get in each other's way.
     environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": str(root)}
     try:
-        client.execute(env=environment | NO_BARS, stdout=log, stderr=log)
+        client.execute(env=environment | KERNEL_SETTINGS, stdout=log, stderr=log)
     except (CellExecutionError, RuntimeError, TimeoutError) as error:
         raise ChapterError(str(error)) from None
     for cell in code_cells(notebook):

@@ -8,7 +8,8 @@ import nbformat
 from nbclient import NotebookClient
 
 from _ext import addresses, install_cell  # which also builds matplotlib's font cache
-from _ext.quiet_kernels import NO_BARS
+from _ext.quiet_kernels import KERNEL_SETTINGS
+from _ext.task_cells import fold_checks
 from tools import byline
 
 ROOT = Path(__file__).parent.parent
@@ -32,12 +33,13 @@ def refresh(path: Path) -> None:
     """Run one notebook. If a cell fails, the file is left as it was."""
     notebook = nbformat.read(path, as_version=4)
     install_cell.add(notebook, addresses.read(ROOT).library)
+    fold_checks(notebook.cells)
     NotebookClient(
         notebook,
         kernel_name="python3",
         coalesce_streams=True,
         resources={"metadata": {"path": path.parent}},
-    ).execute(env=os.environ | NO_BARS)
+    ).execute(env=os.environ | KERNEL_SETTINGS)
     notebook.metadata = {
         "kernelspec": KERNEL,
         "language_info": {"name": "python", "pygments_lexer": "ipython3"},

@@ -7,6 +7,8 @@ from pathlib import Path
 import nbformat
 import pytest
 
+from _ext.task_cells import tasks
+
 CHAPTERS = sorted((Path(__file__).parents[2] / "chapters").glob("*.ipynb"))
 FOLDED = {"hide-input", "remove-input", "hide-cell", "remove-cell"}
 
@@ -63,3 +65,10 @@ def test_shown_code_uses_no_name_from_a_folded_cell(path):
 def test_no_shown_cell_asserts_without_showing_a_result(path):
     cells = [(i, cell) for i, cell, shown in code_cells(path) if shown]
     assert not [i for i, cell in cells if "assert " in cell.source and not cell.outputs]
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_no_cell_uses_a_name_that_a_task_sets(path):
+    found = tasks(nbformat.read(path, 4).cells)
+    readers = {task.place + step for task in found for step in (0, 1)}
+    assert not borrowed((i, c.source, i not in readers) for i, c, _ in code_cells(path))
