@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optk._arguments import Floats, Value, warn
-from optk._cautions.findings import NAMES
+from optk._cautions.findings import NAMES, REASONS
 from optk._differences.opinion import MATTERS, apart
 from optk._law.fit import formula
 from optk._plans import OTHER_READINGS, Plan
@@ -17,12 +17,6 @@ from optk._reading.options import FEWEST_TO_CHOOSE, Options
 from optk._result import Alternative, AssumptionWarning, Estimate, number, written
 
 BY_THE_PAPER = "by the paper's estimator"
-REASONS = {
-    "outliers": "spikes, jumps or sharp peaks stand out",
-    "curve": "the curve leaks",
-    "correlation": "neighbours share their noise",
-    "flat": "there are perfectly straight runs",
-}
 #: The share of clean series that may be doubted by chance.
 FALSE_ALARMS = 0.02
 
@@ -151,7 +145,8 @@ class Answer:
         if not self.doubts:
             return
         row, count = max(self.doubts, key=gap), self.variance.size
-        chance = np.log(MATTERS) + np.sqrt(2 * np.log(count) / self.numbers[2, row])
+        left = max(1, self.numbers[2, row] - FEWEST_TO_CHOOSE)  # windows, once trimmed
+        chance = np.log(MATTERS) + np.sqrt(4 * np.log(count) / left)
         if len(self.doubts) < FALSE_ALARMS * count and gap(row) < chance:
             return
         where = f", in series {row}," if self.data.shape else ""

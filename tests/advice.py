@@ -1,6 +1,5 @@
-"""Listen to optk's warnings, and do as they say."""
+"""Listen to optk's warnings."""
 
-import re
 import warnings
 
 import pytest
@@ -16,18 +15,14 @@ def heard(call):
         return call(), caught
 
 
-def said(warning):
-    """Return a warning's text, with each finding on one line."""
-    return str(warning).replace("\n    ", " ")
+def ask(y, x=None, **options):
+    """Return an estimate, and the text of its warnings on one line."""
+    found, caught = heard(lambda: optk.estimate(y, x, **options))
+    return found, " ".join(
+        word for each in caught for word in str(each.message).split()
+    )
 
 
-def follow(y, x=None, **options):
-    """Return (result, warning) for a call, and for each call that a warning names."""
-    steps, call = [], lambda: optk.estimate(y, x, **options)
-    while len(steps) < 6:
-        found, caught = heard(call)
-        steps.append((found, "\n".join(said(each.message) for each in caught)))
-        if not (named := re.search(r"^Try (optk\..*)\.$", steps[-1][1], re.MULTILINE)):
-            return steps
-        call = lambda: eval(named[1], {"optk": optk, "y": y, "x": x} | options)  # noqa: B023, E731
-    raise AssertionError("The advice goes round in a circle.")
+def offered(found):
+    """Return the sd, and each of its alternatives."""
+    return [found.std, *(other.std for other in found.alternatives)]

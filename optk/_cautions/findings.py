@@ -25,6 +25,13 @@ NAMES = (
     "axis",
     "swapped",
 )
+#: The cautions that another method can mend, as the printed result words them.
+REASONS = {
+    "outliers": "spikes, jumps or sharp peaks stand out",
+    "curve": "the curve leaks",
+    "correlation": "neighbours share their noise",
+    "flat": "there are perfectly straight runs",
+}
 #: Bends for each straight run, below which rounding does harm. For a mean that is an
 #: sd of 0.7 steps, which rounding raises by a tenth; a median suffers from two steps.
 ROUNDED, ROUNDED_FOR_MEDIAN = 4, 12
@@ -93,18 +100,20 @@ def of_readings(one: Readings, variance: float, method: str) -> Iterator[Finding
     unit = one_count(y) * (y.min() == 0)
     expected = y.mean() * (unit - y.mean() * (y.max() == unit))
     found = variance * np.mean(1 if one.sigma is None else one.sigma**2)
-    exact = unit and (y.max() > TALL * unit or not apart(found, expected))
+    exact = unit and variance and (y.max() > TALL * unit or not apart(found, expected))
     bends = ROUNDED_FOR_MEDIAN if method == "median" else ROUNDED
     if is_coarse(one.y, bends) and not exact:
         yield Finding("rounding", "rounding has hidden the noise, and y is not exact")
-    y = y[~np.isnan(without_padding(y[None])[0])]
     values, repeats = np.unique(y, return_counts=True)
-    # Coarse readings repeat of their own accord, and so do their limits.
-    if values.size > FEWEST / 2 and not unit:
-        share = repeats[[0, -1]].max() / y.size
-        if share > CLIPPED and share > 3 * repeats[1:-1].max() / y.size:
-            condition = "clipping has cut off the noise, and the signal is level"
-            yield Finding("clipping", condition, variance=variance / _censored(share))
+    if unit or values.size <= FEWEST / 2:
+        return
+    most, limit = max((repeats[i], values[i]) for i in (0, -1))
+    # Padding comes in runs, and coarse readings repeat at any value.
+    scattered = np.sum(without_padding(y[None]) == limit)
+    share = (scattered if method == "robust" else most) / y.size
+    if share > CLIPPED and scattered > max(y.size / FEWEST, 3 * repeats[1:-1].max()):
+        condition = "clipping has cut off the noise, and the signal is level"
+        yield Finding("clipping", condition, variance=variance / _censored(share))
 
 
 def _censored(share: float) -> float:

@@ -5,15 +5,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optk._cautions.findings import Finding, of_law, of_readings, of_replicates
+from optk._cautions.findings import (
+    PAPER,
+    REASONS,
+    Finding,
+    of_law,
+    of_readings,
+    of_replicates,
+)
 from optk._differences.opinion import PLAIN, apart
 from optk._ladder import evidence
 from optk._ladder.rungs import BEST, Ladder, Rung
+from optk._ladder.screen import changes_along_x
 from optk._reading.options import FEWEST_TO_CHOOSE
 from optk._result import Alternative
 
 #: The longest lag that is chosen. A longer one often counts real wiggles as noise.
 LONGEST_LAG = 4
+#: Windows in which a second lag can tell a leaking curve from smoothed noise.
+ENOUGH = 80
 
 
 class Verdict(NamedTuple):
@@ -22,7 +32,7 @@ class Verdict(NamedTuple):
     rung: Rung
     cautions: set[str]
     doubts: list[Alternative]
-    reasons: Set[str] = frozenset()  # for which another rung was taken
+    reasons: Set[str] = frozenset()  # for taking the rung, if it is another
 
 
 class Candidate(NamedTuple):
@@ -42,24 +52,25 @@ def climb(own: Rung) -> Verdict:
         return Verdict(own, set(), [])
     ladder = Ladder(own)
     first = taken = Candidate(own, list(_findings(ladder, own)))
-    advice = _advice(first.findings)
-    if own.options.chooses and first.open & {
-        "outliers",
-        "curve",
-        "correlation",
-        "flat",
-    }:
-        lag = advice.get("lag", 1)
-        rung = ladder.rung(BEST | {"lag": lag} if 1 < lag <= LONGEST_LAG else BEST)
-        best = Candidate(rung, list(_findings(ladder, rung)))
-        shared = "correlation" in best.open and ladder.at(11, max(lag, 2)).variance
-        if not shared > own.variance:  # or the paper's lies between the two readings
-            taken = choose(first, best)
-        if taken is first and "outliers" in first.open and not shared:
-            taken = best if evidence.are_isolated(ladder, rung) else first
-    reasons = set() if taken is first else first.open
-    cautions = {finding.caution for finding in first.findings + taken.findings}
+    if own.options.chooses and first.open & REASONS.keys():
+        taken = _step_up(ladder, first)
+    cautions = first.open | {finding.caution for finding in taken.findings}
+    reasons = first.open - ({"correlation"} if taken.rung.options.lag == 1 else set())
     return Verdict(taken.rung, cautions, list(_doubts(ladder, taken)), reasons)
+
+
+def _step_up(ladder: Ladder, paper: Candidate) -> Candidate:
+    """Work out the top rung, and return it or the paper's."""
+    lag = _advice(paper.findings).get("lag", 1)
+    rung = ladder.rung(BEST | {"lag": lag} if 1 < lag <= LONGEST_LAG else BEST)
+    best = Candidate(rung, list(_findings(ladder, rung)))
+    if "correlation" in best.open:  # so the top rung may be far too low
+        lagged = ladder.at(evidence.DEGREES[-1], max(lag, 2))
+        if lagged.variance > paper.rung.variance:
+            return paper
+    if (taken := choose(paper, best)) is best or "outliers" not in paper.open:
+        return taken
+    return best if evidence.are_isolated(ladder, rung) else paper
 
 
 def choose(paper: Candidate, best: Candidate) -> Candidate:
@@ -70,17 +81,21 @@ def choose(paper: Candidate, best: Candidate) -> Candidate:
         or (best.rung.plan.law and ratio > 1 and not best.open)
         or best.rung.options.lag > 1
         or "flat" in paper.open
-        or (paper.open == {"curve"} and not best.open)
+        or (paper.open == {"curve"} and not best.open and best.rung.windows > ENOUGH)
     )
-    return best if plain and "outliers" not in best.open else paper
+    back = any(finding.changes == PAPER for finding in best.findings)
+    return best if plain and not back and "outliers" not in best.open else paper
 
 
 def _findings(ladder: Ladder, rung: Rung) -> Iterator[Finding]:
     options, plan, variance, _, _ = rung
     plan = plan._replace(part=ladder.part)
-    yield from evidence.of_trimming(ladder, rung)
+    yield from (found := list(evidence.of_trimming(ladder, rung)))
     if options.lag == ladder.own.options.lag:  # any other was chosen for being level
-        yield from evidence.of_leaks(ladder, rung)
+        yield from evidence.of_leaks(ladder, rung, damaged=bool(found))
+    clean = plan if options.method == "robust" else ladder.base
+    if changes_along_x(clean.windows.differences(clean.kept)):
+        yield Finding("changing noise")
     yield from of_law(plan, variance)
     yield from of_replicates(plan, variance, options.method)
     yield from of_readings(plan.part, variance, options.method)

@@ -7,7 +7,6 @@ leave out the straight runs           flat
 set aside what stands out             outliers
 twice and three times the lag         correlation
 a higher degree                       curve
-each quarter of the series            changing noise
 ====================================  ===============
 
 Each row builds on those above it. Where two estimates differ, the finding says what
@@ -27,6 +26,7 @@ from optk._cautions.findings import PAPER, Finding
 from optk._cautions.replicates import are_loud, pure_error
 from optk._differences.opinion import (
     MATTERS,
+    PLAIN,
     Opinion,
     apart,
     differ,
@@ -37,7 +37,7 @@ from optk._differences.pooling import median_sd
 from optk._differences.series import PIECE, PIECES
 from optk._differences.windows import mean_square
 from optk._ladder.rungs import Ladder, Rung
-from optk._ladder.screen import changes_along_x, fit_leaks
+from optk._ladder.screen import fit_leaks
 from optk._plans import Plan
 from optk._robust.straight import DUST, runs_of, without_padding
 from optk._robust.trimming import CUT, FEWEST, outlying
@@ -79,6 +79,7 @@ def of_trimming(ladder: Ladder, rung: Rung) -> Iterator[Finding]:
         return
     base = ladder.base
     trimmed = opinion(base.kept, replace(windows, sigma=base.windows.sigma))
+    trimmed = trimmed if trimmed.used else opinion(base.kept, base.windows)
     if base.law:
         yield Finding("changing noise")
     if not _is_lower(trimmed, plain):
@@ -100,7 +101,11 @@ def _doubtful_trimming(plan: Plan) -> Iterator[Finding]:
     plain, trimmed = (opinion(y, plan.windows) for y in (plan.unpadded(), plan.kept))
     condition = "what was set aside is part of the noise, "
     if _leaves_little(plain, trimmed):
-        yield Finding("outliers", condition + "since few windows are free of it", MEAN)
+        if apart(plain.variance, trimmed.variance):
+            condition += "since few windows are free of it"
+            yield Finding("outliers", condition, variance=plain.variance)
+        else:
+            yield Finding("outliers", "few windows are free of spikes, jumps or peaks")
     elif _may_be_loud(plan, plain.y):
         yield Finding("outliers", condition + "which is loud in one place", PAPER)
     elif _is_lower(trimmed, plain):
@@ -153,20 +158,20 @@ def are_isolated(ladder: Ladder, best: Rung) -> bool:
     starts, stops = runs_of(np.isnan(y[0]) & ~np.isnan(ladder.base.unpadded()[0]))
     short = starts.size and np.median(stops - starts) <= ISOLATED
     left = best.plan.windows.variance(y)
-    explained = short and not left > MATTERS**2 * best.variance
+    allowed = max(MATTERS**2 * best.variance, ladder.own.variance / PLAIN**2)
+    explained = short and not left > allowed
     return bool(explained and not _may_be_loud(best.plan, best.plan.unpadded()))
 
 
-def of_leaks(ladder: Ladder, rung: Rung) -> Iterator[Finding]:
-    """Lengthen the lag, raise the degree, and compare the quarters."""
+def of_leaks(ladder: Ladder, rung: Rung, damaged: bool) -> Iterator[Finding]:
+    """Lengthen the lag, and raise the degree; if `damaged`, on trimmed data."""
     options, length = rung.options, ladder.part.y.size
-    plan = rung.plan.shortened(PIECES) if options.method == "robust" else ladder.sample
+    trim = damaged and options.method != "robust"
+    plan = ladder.sample if trim else rung.plan.shortened(PIECES)
     windows = plan.part.laid(rung.plan.windows)
     own, lag = opinion(plan.kept, windows), options.lag
     if length < FEWEST * lag or _is_exact(own):
         return
-    if changes_along_x(windows.differences(own.y)):
-        yield Finding("changing noise")
     lowest = _without_leak(ladder, own, own.variance, lag)
     at = partial(_without_leak, ladder, own, lowest.variance)
     if lag > 1 and differ(at(1), lowest):
@@ -180,7 +185,11 @@ def of_leaks(ladder: Ladder, rung: Rung) -> Iterator[Finding]:
         return  # correlation also explains an estimate that falls with k
     if moves:
         condition = "the finest detail is correlated noise, though no lag is level"
-        changes = _ordinary(at(2 * lag).windows.k) | {"lag": 2 * lag}
+        higher = (
+            h for h in (2, 4, 8) if at(h * lag).variance > MATTERS**2 * own.variance
+        )
+        h = next(higher, 2) * lag
+        changes = _ordinary(at(h).windows.k) | {"lag": h}
         yield Finding("correlation", condition, changes)
     lower = own.variance > MATTERS**2 * lowest.variance
     # Replicates that scatter as widely as the estimate leave no room for a leak.
@@ -221,7 +230,9 @@ def _level_lag(at: Callable[[int], Opinion], lag: int, length: int) -> int | Non
     """Return the first lag h at which the estimate is level from h to 3h."""
     for h in (step * lag for step in LAGS if POINTS_A_LAG * step * lag <= length):
         level = np.array([at(times * h).variance for times in (1, 2, 3)])
-        if level.max() < MATTERS**2 * level.min():
+        # A long series can show a smaller rise, of a tenth in the sd.
+        rising = level[2] > 1.1**2 * level[0] and significant(at(h), at(3 * h))
+        if level.max() < MATTERS**2 * level.min() and not rising:
             return h
     return None
 

@@ -41,7 +41,7 @@ def screen(part: Readings, own: Windows, variance: Floats) -> tuple[Flags, Flags
         doubt |= np.count_nonzero(at_limit, axis=1) > CLIPPED * count
 
     safe = part.windows(4, 3, lag)
-    floor = _by_fourth_differences(safe, y)
+    floor = mean_square(e := _fourth_differences(safe, y))
 
     def differs(other: Value, windows: Windows) -> Value:
         ratio = np.minimum(other / floor, floor / other)
@@ -49,22 +49,23 @@ def screen(part: Readings, own: Windows, variance: Floats) -> tuple[Flags, Flags
 
     for each in {1, 2 * lag, 3 * lag} - {lag}:
         windows = replace(safe, lag=each)
-        doubt |= differs(_by_fourth_differences(windows, y), windows)
+        doubt |= differs(mean_square(_fourth_differences(windows, y)), windows)
     doubt |= differs(variance, own)
     if y.shape[1] <= PIECE and (high := ~doubt & (variance > MATTERS**2 * floor)).any():
         doubt[high] = fit_leaks(part.only(high), own)
     if part.has_ties:
         doubt |= contradict(y, safe, variance)
-    return doubt, changes_along_x(sizes)
+    return doubt, changes_along_x(e)
 
 
-def _by_fourth_differences(windows: Windows, y: Floats) -> Value:
-    """Return the estimate of (4, 3). With even spacing, four subtractions give it."""
+def _fourth_differences(windows: Windows, y: Floats) -> Floats:
+    """Return those of (4, 3). With even spacing, four subtractions give them."""
     if not windows.alike:
-        return windows.variance(y)
+        return windows.differences(y)
     for _ in range(4):
         y = y[:, windows.lag :] - y[:, : -windows.lag]
-    return mean_square(y) * windows.d[0] ** 2
+    y *= windows.d[0]
+    return y
 
 
 def _odd_sizes(sizes: Floats) -> tuple[Flags, Value]:

@@ -89,7 +89,9 @@ def _verdict(own: Rung, data: Data) -> Verdict:
     # The standard error tells how large the squares are that make up the excess. If
     # they are not wild they are many, and a sample meets none only if they are a spell.
     far = own.error**2 * own.windows / excess > WILD**2 * sample.variance
-    if options.chooses and (far or "outliers" in found.reasons):
+    if options.chooses and (
+        far or (found.rung is best and "outliers" in found.reasons)
+    ):
         return Verdict(best, cautions, found.doubts, found.reasons | {"outliers"})
     doubt = Alternative(best.variance**0.5, f"if {STAND_OUT}", best.options.keywords)
     return Verdict(own, cautions, [doubt])

@@ -140,8 +140,10 @@ def _fit(part: Readings, any_offset: bool) -> Law | None:
     floor = floor_of(y, level)
     height = np.maximum(level - floor, 0)
     terms = np.array([np.ones(y.size), abs(level), level**2, height, height**2])
-    smooth = without_jumps(without_tops(y, SPIKE))
-    squares = Squares(replace(part, y=smooth[None]), terms, DEGREE)
+    for smooth in without_jumps(topless := without_tops(y, SPIKE)), topless:
+        squares = Squares(replace(part, y=smooth[None]), terms, DEGREE)
+        if squares.values.size > y.size / 5:  # frequent jumps leave too few windows
+            break
     fitted, deviance = squares.fit(FORMS)
     # Counts that die away to nothing have shown their law, which a leak could hide.
     unit = one_count(y)

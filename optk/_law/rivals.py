@@ -52,9 +52,9 @@ def verdict(part: Readings, variance: Floats, counts: bool, silent: bool) -> Ver
         return Verdict.FALSE
     tops = np.isnan(without_tops(part.y[0], PEAK, np.sqrt(variance)))
     fixed_by_baseline = counts and tops[variance.argmax()]
-    # Many peaks put a law to so sharp a test that passing it is proof enough.
+    # Many peaks put a law to so sharp a test that half of the evidence will do.
     tested = CLEARLY * error.min() < HALF and np.all(shortfall < error)
-    borne_out = flanks > EVIDENCE * (not tested) and not np.any(shortfall > HALF)
+    borne_out = flanks > EVIDENCE / (1 + tested) and not np.any(shortfall > HALF)
     return Verdict.PROVEN if fixed_by_baseline or borne_out else Verdict.UNPROVEN
 
 

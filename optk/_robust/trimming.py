@@ -95,7 +95,7 @@ def standing_out(y: Floats, windows: Windows, cut: float | None = None) -> Flags
     usable = sizes > DUST * (scale[:, : -windows.reach] + scale[:, windows.reach :])
     sd, count = _local_sd(sizes, usable)
     margin = np.minimum(MARGIN / count, np.where(count < FEWEST, LAX_LIMIT, LIMIT))
-    rows = np.any(sizes > cut * (1 + margin) * sd, axis=1)
+    rows = np.any((sizes > cut * (1 + margin) * sd) & (count > 4), axis=1)
     if rows.any():
         # Look again, with an sd that the first look's outliers do not inflate. From
         # only a few windows it would often be too low, and trim the noise's own tails.

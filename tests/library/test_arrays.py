@@ -244,3 +244,16 @@ def test_separate_astropy_times_are_to_be_joined(holder):
         optk.estimate(Y[:30], x)
     found, expected = (optk.estimate(Y[:30], t) for t in (Time(list(x)), SECONDS[:30]))
     assert found.variance == pytest.approx(expected.variance)
+
+
+def test_nddata_needs_no_mask():
+    y = np.random.default_rng(0).normal(size=50)
+    wrapped = pytest.importorskip("astropy.nddata").NDData(y)
+    assert optk.estimate(wrapped).variance == optk.estimate(y).variance
+
+
+def test_series_in_different_units_are_refused_one_error_bar():
+    metre = pytest.importorskip("astropy.units").m
+    y = np.random.default_rng(0).normal(size=50) * metre
+    with pytest.raises(ValueError, match="mixes units"):
+        optk.estimate([y, y.to("cm")], sigma=1 * metre)

@@ -10,11 +10,9 @@ from hypothesis import strategies as st
 
 import optk
 from optk._arrays import values as arrays
-from optk._differences.windows import Windows
 from optk._reading import layout as reading
 from optk._reading import streaming
-from optk._reading.options import Options
-from tests.advice import may_warn
+from tests.advice import ask, may_warn
 
 da, xr, h5py, zarr, netCDF4, distributed = map(
     pytest.importorskip,
@@ -161,11 +159,46 @@ def test_loading_a_large_array_is_announced_once(kind, tmp_path, monkeypatch):
     assert [each.filename for each in caught] == [__file__]
 
 
-def test_a_spike_outside_the_sample_is_noticed():
+@pytest.mark.parametrize("every", [600_000, 200])
+def test_spikes_are_set_aside_whether_or_not_the_sample_meets_them(every):
     y = np.random.default_rng(5).normal(size=600_000)
-    y[100_001] = 3000
+    y[100_001::every] = 3000
+    found = optk.estimate(zarr.array(y))
+    assert found.std == pytest.approx(1, rel=0.03) and "sample" in repr(found)
+    assert found.standard_error == pytest.approx((2 / found.windows) ** 0.5, rel=0.2)
     with pytest.warns(optk.AssumptionWarning, match="outliers"):
-        optk.estimate(zarr.array(y))
+        assert optk.estimate(zarr.array(y), r=3).std == found.alternatives[-1].std
+
+
+def test_a_loud_spell_that_the_sample_misses_is_not_set_aside():
+    sd = np.where(abs(np.arange(600_000) - 28_000) < 8000, 8, 1)
+    found, text = ask(zarr.array(np.random.default_rng(5).normal(0, sd)))
+    assert text and found.std == pytest.approx(np.mean(sd**2) ** 0.5, rel=0.02)
+
+
+@pytest.mark.parametrize("shape", [(6_000_000,), (3, 1_000_000, 2)])
+def test_a_memory_map_with_spikes_is_not_copied(shape, tmp_path):
+    y = np.random.default_rng(5).normal(size=6_000_000)
+    y[::100_003] = 3000
+    np.save(tmp_path / "y.npy", y.reshape(shape))
+    tracemalloc.start()
+    found = optk.estimate(np.load(tmp_path / "y.npy", "r"), axis=len(shape) // 2)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 25e6 and np.all(abs(found.std - 1) < 0.03)
+
+
+def test_dask_inside_pint_inside_xarray(small_blocks):
+    lazy = pytest.importorskip("pint").Quantity(da.from_array(Y[0], 900), "m")
+    assert_same(optk.estimate(xr.DataArray(lazy)), optk.estimate(Y[0]))
+
+
+def test_packed_numbers_that_were_scaled_by_hand_are_not_scaled_again():
+    whole = np.where(HIDDEN.mask[0], -999, (100 * Y[0]).astype(int))
+    raw = xr.DataArray(whole, attrs={"scale_factor": 0.01, "_FillValue": -999})
+    expected = optk.estimate(np.ma.masked_equal(whole, -999) * 0.01)
+    for y in raw, raw.astype(float), raw.copy(data=whole * 0.01):
+        assert_same(optk.estimate(y), expected)
 
 
 def test_the_wrong_axis_is_noticed(small_blocks):
@@ -189,6 +222,7 @@ PACKED = {
         attributes={"scale_factor": 0.001, "add_offset": 5, "_FillValue": -32000},
     ),
     "netCDF4": lambda path: netCDF4.Dataset(path)["y"],
+    "unmasked netCDF4": lambda path: netCDF4.Dataset(path)["y"],
     "raw netCDF4": lambda path: netCDF4.Dataset(path)["y"],
     "xarray": lambda path: xr.open_dataset(path).y,
     "undecoded xarray": lambda path: xr.open_dataset(path, decode_cf=False).y,
@@ -205,6 +239,8 @@ def test_packed_numbers_are_unpacked_once(kind, tmp_path, small_blocks):
     y = PACKED[kind](tmp_path / "y")
     if kind == "raw netCDF4":
         y.set_auto_maskandscale(False)
+    if kind == "unmasked netCDF4":
+        y.set_auto_mask(False)
     for options in {}, {"method": "median"}:
         found = optk.estimate(y, nan_policy="omit", **options)
         assert_same(found, optk.estimate(exact, **options))
@@ -218,7 +254,7 @@ def many(damage):
     if damage == "outliers":
         y[300, 777] = 300
     elif damage == "correlation":
-        y[40:, 1:] += y[40:, :-1].copy()
+        y[530:, 1:] += y[530:, :-1].copy()
     elif damage == "rounding":
         y[301] = np.round(0.3 * y[301])
     return y
@@ -236,35 +272,23 @@ def test_many_series_are_checked_as_in_memory(kind, damage, tmp_path):
         kept = da.from_array(y, (540, 20))
     else:
         kept, axis = da.from_array(y.T.reshape(1000, 20, 27), (400, 7, 9)), 0
-    with pytest.warns(optk.AssumptionWarning, match=damage):
-        found = optk.estimate(kept, axis=axis)
-    with pytest.warns(optk.AssumptionWarning, match=damage):
-        assert found.cautions == optk.estimate(y).cautions
+    (found, text), (expected, warning) = ask(kept, axis=axis), ask(y)
+    assert damage in found.cautions and found.cautions == expected.cautions
+    assert bool(text) == bool(warning) == (damage == "rounding")
+    np.testing.assert_allclose(found.variance.ravel(), expected.variance, rtol=1e-9)
 
 
-@pytest.mark.parametrize("check", [True, False])
-def test_only_the_blocks_of_series_that_stand_out_are_read_again(check):
+@pytest.mark.parametrize("check, most", [(True, 2), (False, 1)])
+def test_many_series_are_read_at_most_twice(check, most):
     y, made = many("outliers"), Counter()
-    y[411] *= 20
-    y[522] /= 20
 
     def count(block, block_id=None):
-        made[block_id[0]] += 1
+        made[block_id] += 1
         return block
 
-    usual = {"r": 3, "k": None, "lag": 1, "axis": -1, "nan_policy": "raise"}
-    options = Options(caller=optk.estimate, method="mean", check=check, **usual)
     lazy = da.from_array(y, (10, 1000)).map_blocks(count, meta=y[:0])
-    data, windows = (
-        reading.read(lazy, None, None, options),
-        Windows(options.weights, 1, 1),
-    )
-    first, rest = streaming.in_blocks(data, windows, "raise", check)[2]
-    np.testing.assert_array_equal(first.y, y[:32])
-    np.testing.assert_array_equal(rest.y, y[rest.rows])
-    odd = [300, 411, 522] if check else []
-    assert rest.rows.tolist() == sorted([*range(34, 540, 34), *odd])
-    assert made == Counter([*range(54), *(row // 10 for row in odd)])
+    optk.estimate(lazy, check=check)
+    assert max(made.values()) == most
 
 
 def test_the_sample_of_many_long_series_is_small(tmp_path):
@@ -272,11 +296,10 @@ def test_the_sample_of_many_long_series_is_small(tmp_path):
     values[77, 100_001] = 3e4
     y = h5py.File(tmp_path / "y", "w").create_dataset("y", data=values)
     tracemalloc.start()
-    with pytest.warns(optk.AssumptionWarning, match="outliers"):
-        optk.estimate(y)
+    assert optk.estimate(y).std[77] == pytest.approx(1, rel=0.03)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < values.nbytes / 3
+    assert peak < 25e6
 
 
 def test_a_files_units_and_unsigned_numbers_are_honoured(tmp_path, small_blocks):

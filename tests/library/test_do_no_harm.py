@@ -1,10 +1,9 @@
-"""Try the warnings' advice on families of series from many fields.
+"""Try the default call on families of series from many fields.
 
 The truth is the noise that each family is made with. For the full table, run
 ``python -m tests.library.test_do_no_harm SEEDS``.
 """
 
-import re
 import sys
 import zlib
 from collections import Counter
@@ -15,10 +14,10 @@ import pytest
 from scipy import signal
 
 import optk
-from tests.advice import follow, heard
+from tests.advice import ask, heard
 
 FRESH = 1000  # the table's first seed; the tests use lower ones
-STARTS = {"plain": {}, "robust": {"method": "robust", "r": "auto"}}
+BEST = {"method": "robust", "r": "auto"}
 
 
 @dataclass
@@ -256,40 +255,22 @@ def miss(found, series, tolerance):
     return "chance" if unlucky or covers(found, series) else "real"
 
 
-def harms(steps, series):
-    """Judge each named call that ends with no sign of trouble."""
-    return [
-        miss(found, series, 0.25)
-        for found, warning in steps[1:]
-        if not warning and "correlation" not in found.cautions
-    ]
-
-
 def silent_miss(series):
-    found, warning = heard(
-        lambda: optk.estimate(series.y, series.x, **STARTS["robust"])
-    )
+    found, warning = ask(series.y, series.x, **BEST)
     return "" if warning else miss(found, series, 0.2)
 
 
-#: Where the advice is known to fail at times; docs/library.md gives the rate.
-FAILS = {
-    "chromatogram": "a few peaks are taken for counts",
-    "resampled": "70 points cannot tell smoothed noise from a curve",
-}
+def is_spoilt(found, series):
+    """Say whether the paper's number was within 15%, and this one is 30% off."""
+    paper = optk.estimate(series.y, series.x, check=False)
+    was, now = (abs(np.log(each.std / series.std)) for each in (paper, found))
+    return was < np.log(1.15) and now > np.log(1.3)
 
 
 @pytest.mark.parametrize("name", FAMILIES)
-def test_no_named_call_ends_far_off_in_silence(name, request):
-    if name in FAILS:
-        request.applymarker(pytest.mark.xfail(reason=FAILS[name], strict=True))
-    harmed = []
-    for seed in range(5):
-        series = draw(name, seed)
-        for start, options in STARTS.items():
-            if any(harms(follow(series.y, series.x, **options), series)):
-                harmed.append((seed, start))
-    assert not harmed
+def test_the_default_spoils_no_answer_of_the_papers(name):
+    cases = [draw(name, seed) for seed in range(5)]
+    assert not any(is_spoilt(ask(each.y, each.x)[0], each) for each in cases)
 
 
 def test_robust_call_is_close_or_warns_nine_times_in_ten():
@@ -302,28 +283,27 @@ def test_robust_call_is_close_or_warns_nine_times_in_ten():
 def tally(name, seed):
     """Count what one series adds to each column of the table."""
     series, counts = draw(name, seed), Counter(series=1)
-    for start, options in STARTS.items():
-        steps = follow(series.y, series.x, **options)
-        counts[f"warn {start}"] += bool(steps[0][1])
-        counts["named"] += len(steps) - 1
-        counts.update(f"a {kind}" for kind in harms(steps, series) if kind)
-        for _, warning in steps:
-            counts["stray"] += bool(
-                re.search(r"(?i)\b(nan|inf|encountered)\b", warning)
-            )
+    found, warning = ask(series.y, series.x)
+    paper = optk.estimate(series.y, series.x, check=False)
+    counts["paper right"] += not miss(paper, series, 0.15)
+    counts["default right"] += not miss(found, series, 0.15)
+    counts["stepped in"] += found.method == "robust"
+    counts["warned"] += bool(warning)
+    counts["spoilt"] += is_spoilt(found, series)
+    counts["silent"] += not warning and miss(found, series, 0.25) == "real"
+    counts["covers"] += covers(found, series)
     if name in COUNTS | PROPORTIONAL:
-        counts[f"b {silent_miss(series)}"] += 1
+        counts["robust silent"] += bool(silent_miss(series))
     if name in COUNTS:
         law, _ = heard(lambda: optk.noise_law(series.y))
-        counts["d close"] += np.mean(abs(law.std / series.variance**0.5 - 1) <= 0.2)
-    counts["e covers"] += covers(steps[0][0], series)
+        counts["law close"] += np.mean(abs(law.std / series.variance**0.5 - 1) <= 0.2)
     return counts
 
 
 def report(seeds):
-    """Print counts of series or calls; "d close" sums each series' share of points."""
-    columns = ["series", "warn plain", "warn robust", "named", "a real", "a chance"]
-    columns += ["b real", "b chance", "d close", "e covers", "stray", "raised"]
+    """Print counts of series; "law close" sums each series' share of points."""
+    columns = ["series", "paper right", "default right", "stepped in", "warned"]
+    columns += ["spoilt", "silent", "covers", "robust silent", "law close", "raised"]
     print(" " * 18, *columns, sep="  ")
     rows = {name: Counter() for name in FAMILIES}
     for name, row in rows.items():

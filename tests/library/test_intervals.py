@@ -5,7 +5,6 @@ import pytest
 from scipy import stats
 
 import optk
-from tests.advice import may_warn
 
 DRAWS = {
     "normal": lambda rng, size: rng.normal(size=size),
@@ -23,14 +22,13 @@ def coverage(errors, n, design, level=0.95, **options):
     y = np.sin(2 * x) + DRAWS[errors](rng, (6000, n))
     if design == "gaps":
         y[:, rng.choice(n, n // 12)] = np.nan
-    found = optk.estimate(y, x, nan_policy="omit", **options)
+    found = optk.estimate(y, x, nan_policy="omit", check=False, **options)
     low, high = found.confidence_interval(level)
     return np.mean((low < 1) & (high > 1))
 
 
 @pytest.mark.parametrize("design", ["even", "uneven", "gaps", "ties"])
 @pytest.mark.parametrize("n", [25, 100, 500])
-@may_warn
 def test_normal_errors(design, n):
     assert 0.935 <= coverage("normal", n, design) <= 0.965
 

@@ -55,7 +55,7 @@ def test_gaps_and_error_bars():
 
 
 def test_warns_of_correlation_in_its_own_name():
-    with pytest.warns(optk.AssumptionWarning, match=r"Try optk\.local_noise\(y, r="):
+    with pytest.warns(optk.AssumptionWarning, match="r='auto'"):
         optk.local_noise(NOISE[0, 1:] + NOISE[0, :-1])
 
 
@@ -65,7 +65,9 @@ def test_diagnose_marks_the_spike_where_it_lies():
     data, local, _, lags, _ = figure.axes
     assert "outliers" in figure.get_suptitle()
     assert [X[700], y[700]] in data.lines[1].get_xydata().tolist()
-    np.testing.assert_allclose(local.lines[0].get_ydata(), optk.local_noise(y).std)
+    np.testing.assert_allclose(
+        local.lines[0].get_ydata(), optk.local_noise(y, r="auto").std
+    )
     np.testing.assert_allclose(lags.lines[0].get_ydata(), np.mean(SD**2) ** 0.5, 0.1)
     plt.close(figure)
 
@@ -108,3 +110,10 @@ def test_diagnose_draws_a_series_that_is_tiny_or_full_of_spikes(y):
     figure.draw_without_rendering()
     assert figure.axes[0].lines[0].get_ydata().size
     plt.close(figure)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_loud_spell_shorter_than_the_width_keeps_its_own_level(seed):
+    sd = np.where(abs(np.arange(2000) - 1000) < 30, 20, 1)
+    found = optk.local_noise(np.random.default_rng(seed).normal(0, sd))
+    assert found.std[[900, 1000, 1100]] == pytest.approx([1, 20, 1], rel=0.25)

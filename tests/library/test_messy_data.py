@@ -97,7 +97,7 @@ def test_the_median_resists_jumps_and_outliers():
     y[::250] = 1000
     assert optk.estimate(y, method="median").std == pytest.approx(1, abs=0.08)
     with pytest.warns(optk.AssumptionWarning, match="outliers"):
-        assert optk.estimate(y).std > 50
+        assert optk.estimate(y, r=3).std > 50
 
 
 @pytest.mark.parametrize("method", ["mean", "median"])

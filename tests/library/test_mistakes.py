@@ -76,3 +76,10 @@ def test_pandas_labels_are_not_contradicted_in_silence():
     frame = pd.DataFrame(NOISE)
     with pytest.raises(ValueError, match="different orders"):
         optk.estimate(frame[0].sort_values(), frame[1])
+
+
+def test_each_mistaken_call_in_a_loop_has_its_caution():
+    with warnings.catch_warnings(record=True, action="once"):
+        for _ in range(2):
+            assert optk.estimate(CURVES).cautions == ("axis",)
+            assert optk.estimate(T, CURVES[:, 0]).cautions == ("swapped",)

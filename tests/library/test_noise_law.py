@@ -1,10 +1,12 @@
 """noise_law, and the robust method's use of it. The truth is the law that made y."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 
 import optk
-from tests.advice import follow
+from tests.advice import ask
 from tests.curves import awkward
 from tests.release import series
 
@@ -100,7 +102,7 @@ def test_does_not_depend_on_the_unit_or_the_sign():
 
 def test_the_steel_is_poisson_and_the_result_says_so():
     y = optk.datasets.steel().y
-    ((found, text),) = follow(y, **BEST)
+    found, text = ask(y, **BEST)
     assert found.std == pytest.approx(y.mean() ** 0.5, rel=0.1) and not text
     assert "changing noise" in found.cautions and "* level" in repr(found)
     assert np.mean(optk.noise_law(y).std ** 2) == pytest.approx(
@@ -112,7 +114,7 @@ def test_replicates_with_proportional_error():
     x = np.repeat(2.0 ** np.arange(8), 6)
     y = x * (1 + 0.05 * np.random.default_rng(0).normal(size=48))
     for options in {}, BEST:
-        ((found, text),) = follow(y, x, **options)
+        found, text = ask(y, x, **options)
         assert found.std == pytest.approx(0.05 * np.mean(x**2) ** 0.5, rel=0.2)
         assert not text
 
@@ -125,7 +127,7 @@ def test_the_robust_call_is_right_or_warns(width, rays, kind):
     sd = mean**0.5 if kind == "counts" else 0.04 * mean
     for _ in range(20):
         y = rng.poisson(mean) if kind == "counts" else rng.normal(mean, sd)
-        found, text = follow(y + 2000 * (rng.random(1000) < rays), **BEST)[0]
+        found, text = ask(y + 2000 * (rng.random(1000) < rays), **BEST)
         near = abs(found.std / np.mean(sd**2) ** 0.5 - 1) < 0.2
         right, fine = right + near, fine + (near or bool(text))
     assert fine >= 18 and (right >= 17 or (kind, width) == ("proportional", 4))
@@ -153,8 +155,8 @@ def test_steady_noise_under_narrow_lines_does_not_pass_for_a_law(name, n):
 
 def test_a_law_that_no_flank_bears_out_gives_both_readings():
     y = peaks(4, 6000, 1000) + np.random.default_rng(10).normal(size=1000)
-    ((found, text),) = follow(y, **BEST)
-    assert found.std == pytest.approx(1, rel=0.1) and "may grow with" in text
+    found, text = ask(y, **BEST)
+    assert found.std == pytest.approx(1, rel=0.1) and "grows with the signal" in text
 
 
 def test_local_noise_follows_the_law_through_a_peak():
@@ -167,7 +169,7 @@ def test_local_noise_follows_the_law_through_a_peak():
 @pytest.mark.parametrize("name", ["pulses", "narrow lines", "triangles"])
 def test_sharp_shapes_on_steady_noise_are_undercut_by_some_sequence(name):
     y, _ = series.draw(name, 1000, 7)
-    ((found, text),) = follow(y, **BEST)
+    found, text = ask(y, **BEST)
     assert found.std == pytest.approx(1, rel=0.1) and not text
     assert optk.local_noise(y, check=False).std.max() < 2
 
@@ -187,14 +189,14 @@ def test_skewed_noise_on_a_flat_signal_is_no_law():
 def test_flanks_that_are_quiet_refute_a_law_without_a_warning():
     lines = 1000 / (1 + ((INDEX[:2000] % 120 - 60.3) / 2) ** 2)
     y = 5 + lines + np.random.default_rng(0).normal(size=2000)
-    ((found, text),) = follow(y, **BEST)
+    found, text = ask(y, **BEST)
     assert found.std == pytest.approx(1, rel=0.1) and not text
 
 
 def test_a_law_that_rests_on_a_few_points_gives_both_readings():
     mean = np.geomspace(1, 1e6, 60)
-    _, text = follow(np.random.default_rng(0).normal(mean, 0.03 * mean), **BEST)[0]
-    assert "rests on a few points" in text and "If so" in text
+    _, text = ask(np.random.default_rng(0).normal(mean, 0.03 * mean), **BEST)
+    assert "the few points on which the noise law rests" in text
 
 
 def camera(mean, count, seed=0):
@@ -240,3 +242,46 @@ def test_a_law_with_a_gap_prints_a_plain_nan():
     law = optk.noise_law(np.r_[np.arange(50) % 7, np.nan], nan_policy="propagate")
     assert repr(law).startswith("Noise law: variance = nan\n")
     assert np.isnan(law.confidence_interval()["gain"]).all()
+
+
+@pytest.mark.parametrize("off", [0.3, 2])
+@pytest.mark.parametrize("n", [320, 1000])
+def test_counts_that_switch_on_and_off_keep_their_law(n, off):
+    mean = np.where(INDEX[:n] // 40 % 2, 100, off)
+    y = np.random.default_rng(0).poisson(mean, (10, n))
+    gains = optk.noise_law(y, check=False).gain
+    assert gains.min() > 0.6 and np.median(gains) == pytest.approx(1, rel=0.15)
+    sds = optk.estimate(y, check=False, **BEST).std
+    assert sds == pytest.approx([mean.mean() ** 0.5] * 10, rel=0.25)
+
+
+@pytest.mark.parametrize("unit", [1 / 60, 0.1, 7])
+def test_counts_that_die_out_have_one_law_in_any_unit(unit):
+    mean = 1000 * np.exp(-INDEX[:100] / 5)
+    y = np.random.default_rng(1).poisson(mean)
+    counts, rates = optk.noise_law(y).std, optk.noise_law(y * unit).std
+    assert np.mean(rates**2) == pytest.approx(np.mean(counts**2) * unit**2, rel=0.03)
+    assert np.mean(counts**2) ** 0.5 == pytest.approx(mean.mean() ** 0.5, rel=0.15)
+
+
+def test_the_sunspots_are_near_poisson():
+    law = optk.noise_law(optk.datasets.sunspots().y, check=False)
+    assert law.gain == pytest.approx(0.93, rel=0.15)  # as release b9de380 found
+
+
+def test_noise_that_follows_x_is_followed():
+    data = optk.datasets.quasar()  # resampled, so that neighbours share their noise
+    law = optk.noise_law(data.y, data.x, lag=2, nan_policy="omit", check=False)
+    assert np.nanmedian(law.std / data.sigma) == pytest.approx(1, abs=0.2)
+
+
+def test_the_first_line_says_when_the_data_cannot_tell():
+    unknown = optk.noise_law(camera(np.linspace(1000, 1100, 300), 1)[0])
+    none = optk.noise_law(np.random.default_rng(1).normal(peaks(40), 3))
+    assert "cannot tell" in repr(unknown).splitlines()[0]
+    assert repr(none).startswith("Noise law: variance = 3")
+
+
+def test_a_copy_keeps_its_intervals():
+    law = optk.noise_law(optk.datasets.steel().y)
+    assert dataclasses.replace(law).confidence_interval() == law.confidence_interval()

@@ -1,13 +1,11 @@
-"""What a release promises: its signatures, and the values of calls with a fixed (r, k).
+"""Calls with a fixed (r, k), whose values no release may change.
 
-The files beside this one were written by release e66a949, with that release first on
-the path and this folder as the argument: ``python calls.py FOLDER``.
+Release e66a949 wrote ``values.json``, with itself first on the path and this folder as
+the argument: ``python calls.py FOLDER``.
 """
 
 import dataclasses
-import inspect
 import json
-import pickle
 import sys
 import warnings
 from functools import partial
@@ -18,30 +16,10 @@ import numpy as np
 import pandas as pd
 
 import optk
-from optk import datasets, figures, widgets
+from optk import datasets
 
 SIX = ("chwirut1", "co2", "gauss1", "nile", "sunspots", "thurber")
 PAIRS = [(1, 0), (2, 1), (3, 1), (4, 0), (5, 4), (9, 2)]
-
-
-def public():
-    """Return every public object by its dotted name, with the methods of classes."""
-    found = {}
-    for module in optk, datasets, figures, widgets:
-        for name in module.__all__:
-            found[f"{module.__name__}.{name}"] = thing = getattr(module, name)
-            for member in vars(thing) if inspect.isclass(thing) else ():
-                if not member.startswith("_"):
-                    found[f"{module.__name__}.{name}.{member}"] = getattr(thing, member)
-    return found
-
-
-def signature(thing):
-    """Return [name, kind, default] for each parameter; nothing if it is not called."""
-    if not callable(thing) or inspect.isclass(thing) and issubclass(thing, Warning):
-        return []
-    parameters = inspect.signature(thing).parameters.values()
-    return [[each.name, each.kind.name, repr(each.default)] for each in parameters]
 
 
 def estimates():
@@ -68,6 +46,7 @@ def estimates():
                 f"{design} {kind} {method} {ties} ({r},{k})",
                 call(kinds[kind], designs[design], r=r, k=k, **options),
             )
+    call = partial(call, r=3)
     yield "masked", call(np.ma.masked_invalid(holed))
     yield "masked x", call(y, np.ma.masked_invalid(designs["lost"]))
     yield "propagate", call(kinds["stack"], nan_policy="propagate")
@@ -109,8 +88,6 @@ def others():
 
 
 CALLS = dict([*estimates(), *others()])
-PICKLED = ("uneven whole mean average (3,1)", "none stack median keep (2,1)")
-PICKLED += ("risk (3,1)", "lags (2,1)", "simulate normal")
 FIELDS = ("variance", "standard_error", "r", "k", "windows", "std", "bias", "mse")
 FIELDS += ("relative_mse", "estimates")
 
@@ -138,7 +115,3 @@ def write(path, items):
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     write(folder / "values.json", [(name, numbers(run(name))) for name in CALLS])
-    signatures = [(name, signature(thing)) for name, thing in public().items()]
-    write(folder / "signatures.json", signatures)
-    results = {name: run(name) for name in PICKLED} | {"data": datasets.thurber()}
-    (folder / "results.pickle").write_bytes(pickle.dumps(results, protocol=4))

@@ -1,11 +1,10 @@
 """Series with a known noise level, and which of them a release measured rightly.
 
-``right-COMMIT.json`` and ``later.pickle`` were written by that release, and by
-b9de380, with it first on the path: ``python series.py COMMIT``.
+``right-COMMIT.json`` was written by that release, with it first on the path:
+``python series.py COMMIT``.
 """
 
 import json
-import pickle
 import sys
 import warnings
 import zlib
@@ -74,12 +73,6 @@ def within(sd, truth, factor):
     return 1 / factor < sd / truth < factor
 
 
-def results():
-    y, _ = draw("counts on peaks", 200, 0)
-    robust = optk.estimate(y, method="robust", r="auto")
-    return [robust, optk.local_noise(y), optk.noise_law(y), optk.sequence, optk.risk]
-
-
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     right = {name: [] for name in STEADY | CHANGING}
@@ -91,5 +84,3 @@ if __name__ == "__main__":
         f"{json.dumps(name)}: {json.dumps(right[name])}" for name in right
     )
     (FOLDER / f"right-{sys.argv[1]}.json").write_text(f"{{\n{rows}\n}}\n", "utf-8")
-    if hasattr(optk, "noise_law"):
-        (FOLDER / "later.pickle").write_bytes(pickle.dumps(results(), protocol=4))

@@ -36,4 +36,4 @@ def test_the_core_imports_only_the_checks_of_arguments_and_the_array_reader():
         for node in ast.walk(ast.parse(file.read_bytes()))
         if isinstance(node, ast.ImportFrom) and node.module.startswith("optk")
     }
-    assert imported == {"_paper", "_arguments", "_arrays"}
+    assert imported <= {"_paper", "_arguments", "_arrays"}

@@ -42,3 +42,8 @@ def test_is_the_intercept_of_a_weighted_fit_for_each_series(r, k, power):
 def test_bad_input_is_named(y, options, message):
     with pytest.raises(ValueError, match=message):
         optk.lag_regression(y, r=2, **options)
+
+
+def test_noise_too_small_to_square_is_refused():
+    with pytest.raises(ValueError, match="Rescale y"):
+        optk.lag_regression(optk.datasets.nile().y * 1e-200, r=1, lags=10)

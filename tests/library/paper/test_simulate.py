@@ -143,3 +143,8 @@ def test_given_weights_and_a_scipy_distribution():
     assert np.allclose(summary(d=[1, -2, 1]), summary(r=2, k=1))
     with pytest.raises(TypeError, match="Wrap a SciPy distribution"):
         summary(errors=stats.norm().rvs)
+
+
+def test_an_endless_study_is_refused():
+    with pytest.raises(ValueError, match="at most"):
+        optk.simulate(np.zeros(20), 1, replications=10**30)
