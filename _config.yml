@@ -39,7 +39,6 @@ sphinx:
     _ext.downloads: .
     _ext.install_line: .
     _ext.light_pages: .
-    _ext.moved_pages: .
     _ext.plain_markdown: .
     _ext.print_layout: .
     _ext.problem_sets: .
@@ -66,28 +65,6 @@ sphinx:
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     nb_ipywidgets_js: {}
-    moved_pages: # every address that has been published, and where it leads
-      chapters/05-roots: chapters/06-roots
-      chapters/06-asymptotics: chapters/07-asymptotics
-      chapters/07-simulation: chapters/08-simulation
-      chapters/08-what-to-use: chapters/09-what-to-use
-      chapters/09-your-own-data: chapters/10-your-own-data
-      chapters/10-how-sure: chapters/11-how-sure
-      chapters/11-letting-the-data-choose: chapters/12-letting-the-data-choose
-      chapters/12-regression-over-lags: chapters/16-regression-over-lags
-      chapters/13-testing-and-adjusting: chapters/17-testing-and-adjusting
-      chapters/14-slopes-and-bands: chapters/18-slopes-and-bands
-      chapters/15-correlated-errors: chapters/19-correlated-errors
-      chapters/16-images: chapters/20-images
-      chapters/17-replicates-and-shape: chapters/21-replicates-and-shape
-    moved_headings: # for each page, a published anchor and the heading that now has it
-      chapters/02-exact-error: { a-yardstick: the-oracle-and-the-relative-mse }
-      chapters/13-damaged-data:
-        what-it-achieves: when-to-trim
-        when-the-data-cannot-tell: a-law-must-survive-its-rivals
-      chapters/15-why-not-just-fit:
-        time: so-why-not-just-fit
-        how-the-simulation-is-made-fast-optional: so-why-not-just-fit
     search_topics: # a search for one of these puts the page first, whatever its own words
       chapters/00-start: install, pip, cite, citation
       chapters/map: section, corollary

@@ -6,7 +6,6 @@ import subprocess
 from io import BytesIO
 
 import pytest
-import yaml
 from axe_playwright_python.sync_playwright import Axe
 from PIL import Image
 from playwright.sync_api import expect
@@ -56,15 +55,6 @@ def test_a_mention_of_no_figure_fails_the_build(tmp_path):
     sample_book.write(tmp_path)
     (tmp_path / "chapters" / "start.md").write_text("# Start\n\nSee Figure 1.9.\n")
     with pytest.raises(AssertionError, match="undefined label.*figure-1-9"):
-        sample_book.build(tmp_path)
-
-
-def test_an_old_anchor_that_leads_to_no_heading_fails_the_build(tmp_path):
-    sample_book.write(tmp_path)
-    config = yaml.safe_load((tmp_path / "_config.yml").read_text(encoding="utf-8"))
-    config["sphinx"]["config"]["moved_headings"] = {"chapters/two": {"old": "lost"}}
-    (tmp_path / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
-    with pytest.raises(AssertionError, match="moved_headings .* names #lost"):
         sample_book.build(tmp_path)
 
 

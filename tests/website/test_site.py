@@ -21,14 +21,6 @@ PAGES = [path.stem for path in SOURCES]
 CHAPTER = "chapters/04-optimal-k.html"
 PHONE = {"width": 375, "height": 700}
 COLOUR_RULES = ["color-contrast", "link-in-text-block"]  # axe's, at level AA
-# The notebooks of the first release, from the listing of its chapters folder.
-PUBLISHED = """
-    00-start 01-noise-without-a-fit 02-exact-error 03-two-classics 04-optimal-k
-    05-roots 06-asymptotics 07-simulation 08-what-to-use 09-your-own-data 10-how-sure
-    11-letting-the-data-choose 12-regression-over-lags 13-testing-and-adjusting
-    14-slopes-and-bands 15-correlated-errors 16-images 17-replicates-and-shape
-    90-proofs 91-paper-checked
-"""
 # Every numbered part of arXiv:2211.15087, from its LaTeX source.
 IN_THE_PAPER = {
     "Section": "1 2 2.1 2.2 3 3.1 3.2 4 5 6",
@@ -117,23 +109,6 @@ def code(cells):
     return [
         c.source for c in cells if c.cell_type == "code" and c.id != install_cell.ID
     ]
-
-
-@pytest.mark.parametrize("old", PUBLISHED.split())
-def test_a_published_address_still_leads_to_its_chapter(page, site, old):
-    (new,) = [name for name in PAGES if name[3:] == old[3:]]
-    sources = site / "_sources" / "chapters"
-    notebooks = [(sources / f"{name}.ipynb").read_bytes() for name in (old, new)]
-    assert notebooks[0] == notebooks[1]
-    if new != old:
-        folder = (site / "chapters").as_uri()
-        page.goto(f"{folder}/{old}.html#exercises", wait_until="commit")
-        page.wait_for_url(f"{folder}/{new}.html#exercises", wait_until="commit")
-
-
-def test_a_reworded_heading_keeps_its_published_anchor(site):
-    chapter = parsed(site / "chapters" / "02-exact-error.html")
-    assert chapter.find(id="a-yardstick").find_next("h2").text.startswith("The oracle")
 
 
 def test_the_map_leads_from_each_part_of_the_paper_to_the_heading_that_it_names(site):
