@@ -31,7 +31,8 @@ VENV_PARTS = re.compile(
 FAILED = """\
 The install failed; the reason is above. Check the network and the free disk space,
 and run the command again. The pins are for Python 3.11 to 3.14, and .venv has {}.
-To change its Python, delete .venv and run the command with the one that you want."""
+To change its Python, or if it has no pip, delete .venv and run the command with the
+Python that you want."""
 
 
 def python_of(venv: Path) -> Path:
@@ -155,21 +156,10 @@ def discard(reason: str) -> None:
 
 
 def add(*arguments: str) -> bool:
-    """Install at the pinned versions, with uv if it is there; say if that worked."""
-    python = str(python_of(VENV))
-    install = ["install", "--quiet", "--constraint", "requirements.txt", *arguments]
-    if uv := shutil.which("uv"):
-        if not subprocess.call([uv, "pip", *install, "--python", python], cwd=ROOT):
-            return True
-        print("Trying pip, which may have settings that uv does not read.", flush=True)
-    if (
-        ask("import pip") is None
-        and ask("import ensurepip as e; e.bootstrap()") is None
-    ):
-        print("This Python has no pip. On Debian or Ubuntu, install python3-venv.")
-        return False
-    pip = [python, "-m", "pip", "--disable-pip-version-check"]
-    return not subprocess.call([*pip, *install, "--no-compile"], cwd=ROOT)
+    """Install with .venv's pip, at the pinned versions, and say if that worked."""
+    pip = [str(python_of(VENV)), "-m", "pip", "--disable-pip-version-check"]
+    install = ["install", "--quiet", "--no-compile", "--constraint", "requirements.txt"]
+    return not subprocess.call([*pip, *install, *arguments], cwd=ROOT)
 
 
 @contextmanager
@@ -201,7 +191,7 @@ def install(tier: str) -> None:
                 discard(reason)
             # An active .venv's own python may just have gone.
             base = getattr(sys, "_base_executable", sys.executable)
-            if subprocess.call([base, "-m", "venv", "--without-pip", str(VENV)]):
+            if subprocess.call([base, "-m", "venv", str(VENV)]):
                 sys.exit("Could not create .venv; the reason is above.")
         print(f"Installing the {tier} tier into .venv; it takes a while.", flush=True)
         UNDER_WAY.touch()  # stays if we are interrupted

@@ -1,4 +1,4 @@
-"""tasks.py's care of .venv, in a copy of the project with stand-in installers."""
+"""tasks.py's care of .venv, in a copy of the project with a stand-in for pip."""
 
 import json
 import os
@@ -14,16 +14,17 @@ import pytest
 import tasks
 
 ROOT = Path(__file__).parents[2]
-pytestmark = pytest.mark.skipif(os.name == "nt", reason="the stand-in is a sh script")
+pytestmark = pytest.mark.skipif(os.name == "nt", reason="uses POSIX signals and links")
 
-UV = """#!/bin/sh
-echo "uv $*" >> installs
-[ -n "$HANG" ] && exec sleep 60
-exit ${UV_STATUS:-0}
-"""
-PIP = """import os, sys
-print("pip", *sys.argv[1:], file=open("installs", "a"))
+PIP = """import os, sys, time
+print(*sys.argv[1:], file=open("installs", "a"), flush=True)
+try: time.sleep(int(os.environ.get("HANG", 0)))
+except KeyboardInterrupt: sys.exit(1)
 sys.exit(int(os.environ.get("PIP_STATUS", 0)))
+"""
+# Unpacking the real pip takes seconds, so only one test lets venv do that.
+QUICK_VENV = """import os, sys
+os.execv(sys.executable, [sys.executable, "-Im", "venv", "--without-pip", sys.argv[1]])
 """
 
 
@@ -32,11 +33,10 @@ class Project:
         self.root = root
 
     def start(self, *arguments, python=sys.executable, **variables):
-        path = os.pathsep.join([str(self.root / "path"), os.defpath])
         return subprocess.Popen(
             [python, "tasks.py", *arguments],
             cwd=self.root,
-            env=os.environ | {"PATH": path} | variables,
+            env=os.environ | variables,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
@@ -52,7 +52,7 @@ class Project:
         return said
 
     def installs(self):
-        """Return the words given to the installers since the last call."""
+        """Return the words given to pip since the last call."""
         log = self.root / "installs"
         words = log.read_text().split() if log.exists() else []
         log.unlink(missing_ok=True)
@@ -67,22 +67,22 @@ class Project:
 @pytest.fixture
 def project(tmp_path):
     root = tmp_path / "my project"
-    for folder in "tools/course", "chapters", "path":
+    for folder in "tools/course", "chapters":
         (root / folder).mkdir(parents=True)
     tools = [f"tools/{name}.py" for name in ("__init__", "environment", "pins")]
     for name in "tasks.py", "pyproject.toml", "requirements.txt", *tools:
         shutil.copy(ROOT / name, root / name)
     for name in "jupyterlab.py", "tools/build.py", "tools/course/__main__.py":
         (root / name).write_text("import sys; print('started', *sys.argv[1:])")
-    (root / "path" / "uv").write_text(UV)
-    (root / "path" / "uv").chmod(0o755)
+    (root / "pip.py").write_text(PIP)
+    (root / "venv.py").write_text(QUICK_VENV)
     return Project(root)
 
 
 def test_each_command_installs_only_its_tier_and_only_once(project):
     assert "started" in project.run("lab")
     words = project.installs()
-    assert {"uv", "jupyterlab", ".[notebooks]", "requirements.txt"} <= set(words)
+    assert {"jupyterlab", ".[notebooks]", "requirements.txt"} <= set(words)
     assert not {"nbgrader", ".[book]", "pytest"} & set(words)
 
     project.run("assignments")
@@ -171,7 +171,7 @@ def test_other_files_in_a_broken_venv_are_never_deleted(project):
 
 
 def test_an_install_keeps_out_a_second_and_recovers_from_ctrl_c(project):
-    first = project.start("lab", HANG="1")
+    first = project.start("lab", HANG="60")
     try:
         while not project.installs() and first.poll() is None:
             time.sleep(0.05)
@@ -184,17 +184,20 @@ def test_an_install_keeps_out_a_second_and_recovers_from_ctrl_c(project):
     assert "half made" in said and "started" in said
 
 
-def test_pip_is_the_fallback_and_a_failure_spoils_nothing(project):
-    project.run("lab")
-    pip = project.package("pip")
-    (pip / "__main__.py").write_text(PIP)
+def test_a_new_venv_has_its_own_pip_and_needs_no_other_program(project):
+    (project.root / "venv.py").unlink()
+    assert "started" in project.run("lab", PATH="")
+    assert list(project.root.glob(".venv/lib/*/site-packages/pip/__main__.py"))
 
-    said = project.run("book", status=1, UV_STATUS="1", PIP_STATUS="1")
+
+def test_a_failed_install_spoils_nothing(project):
+    project.run("lab")
+    said = project.run("book", status=1, PIP_STATUS="1")
     assert "The install failed" in said and "started" not in said
     assert "Installing" not in project.run("lab")
 
     project.installs()
-    assert "started" in project.run("book", UV_STATUS="1")
+    assert "started" in project.run("book")
     assert "--no-compile" in project.installs()
 
 
