@@ -35,10 +35,12 @@ sphinx:
     - sphinx.ext.napoleon
     - sphinx-mathjax-offline
   local_extensions:
+    _ext.appendices: .
     _ext.captions: .
     _ext.downloads: .
     _ext.install_line: .
     _ext.light_pages: .
+    _ext.paper_numbers: .
     _ext.plain_markdown: .
     _ext.print_layout: .
     _ext.problem_sets: .

@@ -1,7 +1,7 @@
 format: jb-book
 root: chapters/00-start
 parts:
-  - caption: Start here # the PDF has these among its appendices
+  - caption: Start here # the PDF has these after its appendices
     chapters:
       - file: chapters/try
       - file: chapters/map

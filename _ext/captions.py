@@ -35,6 +35,20 @@ def anchor(kind: str, number: str) -> str:
     return str(nodes.make_id(f"{kind} {number}"))
 
 
+def link(words: str, label: str, page: str) -> addnodes.pending_xref:
+    """Link words on `page` to a label anywhere in the book."""
+    return addnodes.pending_xref(
+        "",
+        nodes.inline("", words),
+        refdomain="std",
+        reftype="ref",
+        reftarget=label,
+        refdoc=page,
+        refexplicit=True,
+        refwarn=True,
+    )
+
+
 class LabelAndLink(SphinxTransform):
     """Make each caption a target, and each mention a reference to one."""
 
@@ -60,16 +74,7 @@ class LabelAndLink(SphinxTransform):
                 text, *mention.span()
             ):
                 yield nodes.Text(text[done : part.start()])
-                yield addnodes.pending_xref(
-                    "",
-                    nodes.inline("", part[0]),
-                    refdomain="std",
-                    reftype="ref",
-                    reftarget=anchor(mention[1], part[2]),
-                    refdoc=self.env.docname,
-                    refexplicit=True,
-                    refwarn=True,
-                )
+                yield link(part[0], anchor(mention[1], part[2]), self.env.docname)
                 done = part.end()
         yield nodes.Text(text[done:])
 

@@ -9,10 +9,10 @@ from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx_jupyterbook_latex.nodes import RootHeader
 
+from _ext.appendices import letter
 from _ext.captions import Exhibit
 
-FIRST_APPENDIX = "chapters/90-"
-SHORTCUTS = "Start here"  # the part of _toc.yml that is printed among the appendices
+SHORTCUTS = "Start here"  # the part of _toc.yml that is printed after the appendices
 LINE = 85  # characters that fit across the page
 SHORT = 16  # characters in a column that is not worth wrapping, with its margins
 MOST_LINES = 22  # in a table that is kept on one page
@@ -27,8 +27,10 @@ class PrintLayout(SphinxPostTransform):
     def run(self, **kwargs: Any) -> None:
         move_shortcuts(self.document)
         for page in self.document.findall(addnodes.start_of_file):
-            if page["docname"].startswith(FIRST_APPENDIX):
-                page.insert(0, _latex(r"\appendix"))
+            if mark := letter(self.config, page["docname"]):
+                page.next_node(nodes.title).pop(0)  # LaTeX writes the letter
+                if mark == "A":
+                    page.insert(0, _latex(r"\appendix"))
         for section in list(self.document.findall(nodes.section)):
             if section[0].astext() == "Next":  # in print, it would often get a page
                 section.parent.remove(section)
@@ -123,7 +125,7 @@ def lift_displays(output: nodes.container) -> None:
 
 
 def move_shortcuts(book: nodes.document) -> None:
-    """Print the pages at the top of the sidebar just before the book's last page.
+    """Print the pages at the top of the sidebar after the book's last page.
 
     At the front, LaTeX would give them the numbers of the first chapters.
     """
@@ -132,7 +134,7 @@ def move_shortcuts(book: nodes.document) -> None:
         if part["docname"] == SHORTCUTS:
             shortcuts = list(part.findall(addnodes.start_of_file, include_self=False))
             part.parent.remove(part)
-            pages[-1].parent.insert(pages[-1].parent.index(pages[-1]), shortcuts)
+            pages[-1].parent.extend(shortcuts)
 
 
 def move_solutions(book: nodes.document) -> None:
