@@ -1,74 +1,97 @@
-// Order Sphinx's results by how much each page says of the query, and quote its best
-// passage. bookProse is written by _ext/search.py. Only the search page loads this.
+// Find the pages that have every word of the query, order them by how much each says
+// of it, and lead to the best passage. _ext/search.py puts `book` and Stemmer above.
 (() => {
-  const TOPIC = 100; // more than any page can score by its words alone
+  const WEIGHT = { heading: 1.5, prose: 1, code: 0.3 };
   const QUOTE = 240; // characters
   const stemmer = new Stemmer();
-  const known = new Map();
+  const stopwords = new Set(book.stopwords);
+  const known = new Map(); // each word met so far, with its stem
+
+  // "Fejér" is "fejer", and "read_csv" is two words.
+  function words(text) {
+    return text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? [];
+  }
 
   function stems(text) {
-    const words = text.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? [];
-    for (const word of words) {
+    return words(text).filter((word) => !stopwords.has(word)).map((word) => {
       if (!known.has(word)) known.set(word, stemmer.stemWord(word));
-    }
-    return words.filter((word) => !stopwords.includes(word)).map((word) => known.get(word));
+      return known.get(word);
+    });
+  }
+
+  // A word that the book lacks stands for the first of its words that begins so.
+  function complete(query) {
+    const vocabulary = [...known.keys()];
+    const inBook = new Set(known.values());
+    const longer = (word) => word.length > 3 && vocabulary.find((one) => one.startsWith(word));
+    return words(query).map((word) => inBook.has(stemmer.stemWord(word)) ? word : longer(word) || word).join(" ");
   }
 
   // A passage counts by the square of its share of the words, and more for the phrase.
-  function weigh(text, wanted) {
-    const found = stems(text);
-    const share = wanted.filter((stem) => found.includes(stem)).length / wanted.length;
-    return (share || 0) ** 2 + 2 * ` ${found.join(" ")} `.includes(` ${wanted.join(" ")} `);
+  function weigh(passage, wanted) {
+    const share = wanted.filter((stem) => passage.stems.includes(stem)).length / wanted.length;
+    const phrase = ` ${passage.stems.join(" ")} `.includes(` ${wanted.join(" ")} `);
+    return WEIGHT[passage.kind] * (share ** 2 + 2 * phrase);
   }
 
-  function quote(text, wanted) {
-    const words = text.split(" ");
-    const first = words.findIndex((word) => stems(word).some((stem) => wanted.includes(stem)));
-    const start = text.length > QUOTE ? Math.max(first - 12, 0) : 0;
-    const rest = (start ? "… " : "") + words.slice(start).join(" ");
-    return rest.length > QUOTE ? `${rest.slice(0, rest.lastIndexOf(" ", QUOTE))} …` : rest;
-  }
-
-  function judge([page, title, anchor, kind, score], wanted) {
-    if (kind) return { page, title, anchor, kind, score: score + TOPIC / 2, text: kind }; // a name in optk
-    const { title: heading, topics, passages } = bookProse[page];
-    const weighed = passages.map(([id, text]) => ({ id: `#${id}`, text, weight: weigh(text, wanted) }));
-    const total = weighed.reduce((sum, { weight }) => sum + weight, 0);
-    const within = weighed.filter(({ id }) => id === anchor);
-    const best = (within.length ? within : weighed).reduce(
-      (a, b) => (b.weight > a.weight ? b : a),
-      { id: "", text: "", weight: -1 },
-    );
-    const asked = topics.some((topic) => stems(topic).every((stem) => wanted.includes(stem)));
-    const named = stems(heading).join(" ") === wanted.join(" "); // the page's own title
-    return {
-      page,
-      title,
-      anchor: named ? "" : anchor || (best.weight > 0 ? best.id : ""),
-      score: score / 2 + 5 * Math.log1p(total) + TOPIC * (asked + 2 * named),
-      text: quote(best.text, wanted),
-    };
-  }
-
-  function show({ page, title, anchor, text }, marked) {
-    const item = Search.output.appendChild(document.createElement("li"));
-    const link = item.appendChild(document.createElement("a"));
-    link.href = `${page}.html${anchor}`;
-    link.innerHTML = title; // Sphinx's own markup
-    const context = item.appendChild(document.createElement("p"));
-    context.className = "context";
-    context.textContent = text;
-    marked.forEach((word) => _highlightText(context, word, "highlighted"));
-  }
-
-  Search.query = (query) => {
-    const parsed = Search._parseQuery(query);
+  // Return a page's best place with a score, or nothing. Words alone score under 100.
+  function judge({ title, topics, passages, places }, query) {
     const wanted = stems(query);
-    const results = Search._performSearch(...parsed).map((result) => judge(result, wanted));
-    results.sort((a, b) => b.score - a.score);
-    const place = ({ page, kind, title }) => (kind ? title : page); // a page is listed once
-    const firsts = results.filter((a) => a === results.find((b) => place(a) === place(b)));
-    firsts.forEach((result) => show(result, parsed[3]));
-    _finishSearch(firsts.length);
-  };
+    const isQuery = (name) => [query, `optk ${query}`].includes(words(name).join(" "));
+    const opening = passages.find(({ kind }) => kind === "prose")?.text ?? title;
+    if (isQuery(title)) return { anchor: "", text: opening, score: 300 };
+    const place = places.find(({ name }) => isQuery(name));
+    if (place) return { ...place, score: place.name.startsWith("optk.") ? 150 : 300 };
+    const heading = passages.find(({ kind, text }) => kind === "heading" && isQuery(text));
+    if (heading) return { ...heading, score: 100 };
+
+    const asked = topics.map(stems).filter((topic) => topic.every((stem) => wanted.includes(stem)));
+    const has = (stem) => passages.some((passage) => passage.stems.includes(stem));
+    if (!asked.length && !(wanted.length && wanted.every(has))) return null;
+    const weights = passages.map((passage) => weigh(passage, wanted));
+    const most = Math.max(...weights);
+    const total = weights.reduce((sum, weight) => sum + weight);
+    const topic = asked.some(({ length }) => length === wanted.length) ? 200 : asked.length ? 15 : 0;
+    const best = most ? passages[weights.indexOf(most)] : { anchor: "", text: opening };
+    return { ...best, score: topic + 10 * most + 5 * Math.log1p(total) };
+  }
+
+  // Return about QUOTE characters from just before the first word that was asked for.
+  function quote(text, wanted) {
+    const isWanted = (word) => stems(word).some((stem) => wanted.includes(stem));
+    const all = text.split(" ");
+    const start = text.length > QUOTE ? Math.max(all.findIndex(isWanted) - 12, 0) : 0;
+    let rest = (start ? "… " : "") + all.slice(start).join(" ");
+    if (rest.length > QUOTE) rest = `${rest.slice(0, rest.lastIndexOf(" ", QUOTE))} …`;
+    return rest.split(/( )/).map((word) => (isWanted(word) ? element("mark", word) : word));
+  }
+
+  function element(tag, ...children) {
+    const made = document.createElement(tag);
+    made.append(...children);
+    return made;
+  }
+
+  const typed = new URLSearchParams(location.search).get("q")?.trim();
+  if (!typed) return;
+  for (const { passages, topics } of Object.values(book.pages)) {
+    topics.forEach(stems);
+    for (const passage of passages) passage.stems = stems(passage.text);
+  }
+  const query = complete(typed);
+  const results = Object.entries(book.pages)
+    .map(([file, page]) => ({ file, title: page.title, ...judge(page, query) }))
+    .filter(({ score }) => score)
+    .sort((a, b) => b.score - a.score);
+  for (const { file, title, anchor, text } of results) {
+    const link = element("a", title);
+    link.href = `${file}.html${anchor && "#"}${anchor}`;
+    const context = element("p", ...quote(text, stems(query)));
+    context.className = "context";
+    document.querySelector("ul.search").append(element("li", link, context));
+  }
+  document.querySelectorAll("input[name=q]").forEach((box) => (box.value = typed));
+  document.querySelector(".search-summary").textContent = results.length
+    ? `Found on ${results.length} page${results.length > 1 ? "s" : ""}.`
+    : "No page has all of those words. Check the spelling, or try fewer.";
 })();

@@ -1,32 +1,31 @@
-"""Give the search page, and the preview of a link, each page's title, prose and topics.
+"""Index each page's prose, for the search page and for the preview of a link.
 
-Sphinx's index knows only whether a page has a word. search.js, beside this file, orders
-its results, and quotes from them, with what is written here.
+Sphinx's own index knows only whether a page has a word, and not where. The search page
+is templates/search.html, and it runs search.js on what is written here.
 """
 
 import json
+import posixpath
 import re
 import textwrap
 from collections.abc import Iterator
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
 from docutils import nodes
 from docutils.utils.math import tex2unichar
+from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.search.en import SearchEnglish
 from sphinx.util import logging
 
+from _ext.appendices import letter
+
 SYMBOLS = tex2unichar.mathalpha | tex2unichar.mathbin | tex2unichar.mathrel
 PREVIEW = 200  # characters, about as many as a preview shows
-
-
-class English(SearchEnglish):
-    """Index ``read_csv`` under "read" and "csv" as well."""
-
-    def split(self, input: str) -> list[str]:
-        words = super().split(input)
-        return words + [p for word in words if "_" in word for p in word.split("_")]
+MAP = "chapters/map"  # its tables lead from the paper's numbers to places in the book
+ADDED = {"section-number", "column-name"}  # classes of words that no author wrote
 
 
 def symbols(tex: str) -> str:
@@ -41,42 +40,89 @@ def plain(node: nodes.Node) -> str:
     if isinstance(node, nodes.math):
         text = symbols(node.astext())
         return "…" if re.search(r"[\\{}^_]", text) else text
-    if isinstance(node, nodes.raw):
+    if isinstance(node, nodes.math_block):
+        return "…"
+    if isinstance(node, nodes.Text):
+        return str(node.astext())
+    if isinstance(node, nodes.raw) or ADDED & set(node["classes"]):
         return ""
-    return "".join(map(plain, node.children)) if node.children else node.astext()
+    if isinstance(node, nodes.row):
+        return " · ".join(filter(None, map(plain, node.children)))
+    return "".join(map(plain, node.children))
 
 
-def passages(tree: nodes.document) -> Iterator[tuple[str, str]]:
-    """Yield each paragraph or row of a table, after the anchor of its section."""
-    for node in tree.findall(lambda x: isinstance(x, nodes.paragraph | nodes.row)):
-        if isinstance(node.parent, nodes.entry | nodes.thead):
-            continue
-        section = node.parent
-        while section is not None and not isinstance(section, nodes.section):
-            section = section.parent
-        parts = node.children if isinstance(node, nodes.row) else [node]
-        text = " ".join(" · ".join(filter(None, map(plain, parts))).split())
-        if text and section is not None:
-            yield section["ids"][0], text
+def words(node: nodes.Node) -> str:
+    return " ".join(plain(node).split())
+
+
+def kind(node: nodes.Node) -> str | None:
+    """Say what kind of passage a node is, if the search can lead to it."""
+    if isinstance(node, nodes.title):
+        return "heading"
+    if isinstance(node, nodes.literal_block):
+        return "code" if node.parent.get("nb_element") == "cell_code_source" else None
+    if isinstance(node, nodes.paragraph | nodes.row):
+        return None if isinstance(node.parent, nodes.entry | nodes.thead) else "prose"
+    return None
+
+
+def passages(tree: nodes.document) -> Iterator[dict[str, Any]]:
+    """Yield each passage, and give it an anchor if it has none."""
+    for count, node in enumerate(tree.findall(kind)):
+        place = node.parent if isinstance(node, nodes.title) else node
+        if text := words(node):
+            place["ids"] = place["ids"] or [f"passage-{count}"]
+            yield {"anchor": place["ids"][0], "text": text, "kind": kind(node)}
+
+
+def labelled(tree: nodes.document) -> Iterator[dict[str, Any]]:
+    """Yield what has a name: a figure, table, equation, theorem or part of optk."""
+    for name, anchor in tree.nameids.items():
+        if anchor and tree.nametypes[name]:
+            node = tree.ids[anchor]
+            if isinstance(node, nodes.math_block):
+                text = name.replace("-", " ").capitalize()
+            else:
+                text = " ".join(map(words, node.children))
+            yield {"name": name, "anchor": anchor, "text": text}
+    for entry in tree.findall(addnodes.desc):
+        summary = words(entry.next_node(nodes.paragraph) or entry)
+        for name in entry[0]["ids"]:
+            yield {"name": name, "anchor": name, "text": f"{name}: {summary}"}
 
 
 def collect(app: Sphinx, tree: nodes.document) -> None:
-    """Keep a page's prose in the environment, which outlives a partial rebuild."""
-    topics = app.config.search_topics.get(app.env.docname, "")
-    if topics:  # Sphinx indexes these as if the page had the words
-        tree += nodes.meta(name="keywords", content=topics)
-    app.env.metadata[app.env.docname]["prose"] = {
-        "title": plain(tree.next_node(nodes.title) or nodes.title()),
+    """Keep a page's index in the environment, which outlives a partial rebuild."""
+    page, title = app.env.docname, tree.next_node(nodes.title) or nodes.title()
+    topics = app.config.search_topics.get(page, "")
+    places = list(labelled(tree))
+    if mark := letter(app.config, page):
+        places.append({"name": f"Appendix {mark}", "anchor": "", "text": words(title)})
+    app.env.metadata[page]["index"] = {
+        "title": words(title),
         "topics": topics.split(", ") if topics else [],
         "passages": list(passages(tree)),
+        "places": places,
     }
+
+
+def mapped(app: Sphinx) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Yield each part of the paper, such as its Table 2, after the page that has it."""
+    for row in app.env.get_and_resolve_doctree(MAP, app.builder).findall(nodes.row):
+        link = row[-1].next_node(nodes.reference)
+        if link and re.search(r"\d|Appendix", plain(row[0])):
+            file, _, anchor = link["refuri"].partition("#")
+            page = posixpath.join(posixpath.dirname(MAP), file.removesuffix(".html"))
+            for name in words(row[0]).split(", "):
+                yield page, {"name": name, "anchor": anchor, "text": words(row)}
 
 
 def describe(
     app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any
 ) -> None:
-    if prose := app.env.metadata.get(page, {}).get("prose"):
-        opening = " ".join(text for _, text in prose["passages"][:3])
+    if index := app.env.metadata.get(page, {}).get("index"):
+        prose = [one["text"] for one in index["passages"] if one["kind"] == "prose"]
+        opening = " ".join(prose[:3])
         short = textwrap.shorten(opening, PREVIEW, placeholder=" …")
         context["description"] = re.sub(r"(?<=[.?!]) [^.?!]*…$", "", short)
 
@@ -84,12 +130,16 @@ def describe(
 def write(app: Sphinx, error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
-    prose = {page: app.env.metadata[page]["prose"] for page in app.env.all_docs}
-    script = (
-        f"const bookProse = {json.dumps(prose, sort_keys=True, ensure_ascii=False)};\n"
-    )
+    pages = {
+        page: deepcopy(app.env.metadata[page]["index"]) for page in app.env.all_docs
+    }
+    for page, place in mapped(app) if MAP in pages else ():
+        pages[page]["places"].append(place)
+    book = {"pages": pages, "stopwords": sorted(SearchEnglish.stopwords)}
+    script = f"const book = {json.dumps(book, sort_keys=True, ensure_ascii=False)};\n"
+    script += SearchEnglish.js_stemmer_code + ";\n"
     script += Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
-    (app.outdir / "searchprose.js").write_text(script, encoding="utf-8")
+    (app.outdir / "search.js").write_text(script, encoding="utf-8")
 
 
 def check_topics(app: Sphinx, env: Any) -> None:
@@ -101,9 +151,8 @@ def check_topics(app: Sphinx, env: Any) -> None:
 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("search_topics", {}, "env")
-    app.add_search_language(English)
     app.connect("env-check-consistency", check_topics)
     app.connect("doctree-read", collect)
     app.connect("html-page-context", describe)
     app.connect("build-finished", write)
-    return {"parallel_read_safe": True, "env_version": 2}
+    return {"parallel_read_safe": True, "env_version": 3}
