@@ -1,6 +1,7 @@
 """Mend what the site would otherwise get wrong in this book."""
 
 import re
+from html import escape
 from typing import Any
 
 from docutils import nodes
@@ -69,9 +70,23 @@ def keep_byline_by_title(
         context["body"] = BYLINE.sub(r"\2\1", context["body"], count=1)
 
 
+def lead_from_first_page_to_chapter_1(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any
+) -> None:
+    """Let Next and Previous pass over the shortcuts at the top of the sidebar."""
+    start = app.config.external_site_map.root
+    one = next(part for part in start.subtrees if part.numbered).files()[0]
+    for here, way, there in (start.docname, "next", one), (one, "prev", start.docname):
+        if page == here:
+            number = '<span class="section-number">1. </span>' if there == one else ""
+            title = number + escape(app.env.titles[there].astext())
+            context[way] = {"link": context["pathto"](there), "title": title}
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", number_chapters_only, priority=950)
     app.connect("html-page-context", name_folds_by_their_words)
     app.connect("html-page-context", keep_byline_by_title, priority=600)
+    app.connect("html-page-context", lead_from_first_page_to_chapter_1)
     app.add_post_transform(WebLayout)
     return {"parallel_read_safe": True}
