@@ -37,7 +37,8 @@ class LabelAndLink(SphinxTransform):
                 text.parent.replace(text, list(self.linked(text)))
 
     def label(self, node: nodes.Element, name: str) -> None:
-        target = nodes.target(names=[name])
+        # Sphinx's LaTeX writer drops a target whose id starts with "equation-".
+        target = nodes.target(names=[name], ids=[name.replace("equation", "eq")])
         self.document.note_explicit_target(target, node)
         node.parent.insert(node.parent.index(node), target)
 

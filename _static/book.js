@@ -56,6 +56,7 @@ document.addEventListener("click", (event) => {
   const picture = view.lastChild.appendChild(link.querySelector("img").cloneNode());
   picture.style.width = `${0.75 * picture.getAttribute("width")}px`; // 8 pt becomes 15 px
   view.addEventListener("click", ({ target }) => target === view && view.close());
+  view.addEventListener("keydown", (key) => key.stopPropagation()); // Sphinx's shortcuts would take Escape
   view.addEventListener("close", () => view.remove());
   link.after(view);
   view.showModal();

@@ -5,18 +5,37 @@ import shutil
 import subprocess
 from io import BytesIO
 
+import numpy as np
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from bs4 import BeautifulSoup
 from PIL import Image
 from playwright.sync_api import expect
+from scipy import ndimage
 
 from _ext import install_line
-from tests import sample_book
+from tests import sample_book, tabs
+from tests.tabs import visit
+
+LONG = " + ".join(f"x_{{{i}}}" for i in range(20))
+NUMBERED = r"""
+## Numbers
+
+> **Theorem 1.** It holds.
+>
+> $$ \begin{aligned} a &= b \\ &= c \end{aligned} \tag{3} $$
+
+Fejér knew equation (3), and (3) gives (4). Not so f(3), `(3)` or equation&nbsp;(3).
+"""
+WIDE = f"\n$$\n{LONG} \\tag{{5}}\n$$\n\n$$\n{LONG}\n$$\n"
 
 
 @pytest.fixture(scope="module")
 def book(tmp_path_factory):
     sample_book.write(folder := tmp_path_factory.mktemp("book"))
+    (folder / "chapters" / "two.md").write_text(
+        sample_book.TWO + NUMBERED + WIDE, encoding="utf-8"
+    )
     return folder
 
 
@@ -25,11 +44,22 @@ def site(book):
     return sample_book.build(book)
 
 
+@pytest.fixture(scope="module")
+def tab(browser):
+    with tabs.shared(browser) as tab:
+        yield tab
+
+
+@pytest.fixture
+def page(tab):
+    with tabs.lent(tab):
+        yield tab
+
+
 @pytest.fixture
 def one(page, site):
     page.emulate_media(color_scheme="dark")
-    page.goto((site / "chapters" / "one.html").as_uri())
-    page.evaluate("MathJax.startup.promise.then(() => true)")
+    visit(page, (site / "chapters" / "one.html").as_uri())
     return page
 
 
@@ -120,21 +150,71 @@ def test_a_dark_page_prints_in_dark_ink_with_its_solutions(one):
 
 @pytest.fixture
 def phone(page, site):
-    page.set_viewport_size({"width": 390, "height": 700})
-    page.goto((site / "chapters" / "two.html").as_uri())
-    page.evaluate("MathJax.startup.promise.then(() => true)")
+    page.set_viewport_size(tabs.PHONE)
+    visit(page, (site / "chapters" / "two.html").as_uri())
     return page
 
 
 def test_a_wide_table_says_so_and_scrolls_under_its_first_column(phone):
-    cue, first = phone.locator(".table-cue"), phone.get_by_text("gentle")
+    cue, first = phone.locator(".scroll-cue").first, phone.get_by_text("gentle")
     expect(cue).to_have_text(re.compile(r"Scroll for \d more columns"))
     place = first.bounding_box()
-    phone.locator(".scrolls").evaluate("box => box.scrollLeft = box.scrollWidth")
+    phone.locator(".scrolls").first.evaluate("box => box.scrollLeft = box.scrollWidth")
     expect(cue).to_contain_text("Scroll back")
     assert first.bounding_box() == place
     phone.set_viewport_size({"width": 1280, "height": 700})
     expect(cue).to_be_hidden()
+
+
+def test_a_wide_formula_starts_at_its_left_and_says_that_it_scrolls(phone):
+    for formula in phone.locator("#eq-5"), phone.locator("div.math").last:
+        cue = formula.locator("xpath=preceding-sibling::*[1]")
+        expect(cue).to_have_text("Scroll for the rest →")
+        expect(formula).to_have_attribute("tabindex", "0")
+        assert 0 < formula.locator("mjx-msub").first.bounding_box()["x"] < 100
+        formula.evaluate("box => box.scrollLeft = box.scrollWidth")
+        expect(cue).to_contain_text("Scroll back")
+    expect(phone.locator(".theorem .scroll-cue")).to_have_count(0)
+
+
+def test_a_mention_of_an_equation_is_a_link_if_the_book_has_it(phone):
+    links = phone.locator("article p", has_text="Fejér").locator("a")
+    assert links.all_inner_texts() == ["equation (3)", "(3)"]
+    links.first.click()
+    expect(phone.locator("#theorem-1 div.math:target")).to_be_in_viewport()
+
+
+def test_a_page_prints_on_a4_with_whole_formulas_and_no_empty_frame(phone, tmp_path):
+    """Frames are red, code is blue and a long formula's last term is green."""
+    if not shutil.which("pdftoppm"):
+        pytest.skip("needs pdftoppm")
+    phone.add_style_tag(
+        content="""
+            div.cell_input { background: red !important; }
+            .cell_input * { background: none !important; color: blue !important; }
+            mjx-msub:last-of-type { color: lime; }"""
+    )
+    lines = "█████\n" * 15
+    cell = f"""<div class="cell docutils container">
+        <div class="cell_input docutils container"><div class="highlight-ipython3">
+        <div class="highlight"><pre>{lines}</pre></div></div></div></div>"""
+    phone.locator("#numbers").evaluate(
+        "(section, html) => section.insertAdjacentHTML('beforeend', html)", cell * 9
+    )
+    phone.pdf(path=tmp_path / "a4.pdf", format="A4", print_background=True)
+    subprocess.run(["pdftoppm", "-r", "100", "a4.pdf", "a4"], cwd=tmp_path, check=True)
+    ends = frames = 0
+    for path in tmp_path.glob("*.ppm"):
+        pixels = np.asarray(Image.open(path))
+        red, green, blue = (
+            (abs(pixels - 255.0 * colour).max(axis=2) < 100).any(axis=1)
+            for colour in np.eye(3)
+        )
+        ends += ndimage.label(ndimage.binary_dilation(green, iterations=5))[1]
+        for (frame,) in ndimage.find_objects(ndimage.label(red)[0]):
+            frames += 1
+            assert blue[frame].any()
+    assert (ends, frames) == (2, 9)
 
 
 def test_a_table_of_prose_is_a_list_on_a_phone_only(phone):
@@ -150,8 +230,7 @@ def test_a_table_of_prose_is_a_list_on_a_phone_only(phone):
 
 @pytest.mark.parametrize("name", ["chapters/one", "chapters/two", "search"])
 def test_headers_and_buttons_have_the_names_that_they_show(page, site, name):
-    page.goto((site / f"{name}.html").as_uri())
-    page.evaluate("window.MathJax?.startup?.promise.then(() => true)")
+    visit(page, (site / f"{name}.html").as_uri())
     rules = ["empty-table-header", "label-content-name-mismatch", "region"]
     found = Axe().run(page, options={"preload": False, "runOnly": rules})
     assert not found.response["violations"]
@@ -160,15 +239,14 @@ def test_headers_and_buttons_have_the_names_that_they_show(page, site, name):
 @pytest.mark.parametrize(
     ("query", "link", "quoted"),
     [
-        ("wombats", "two.html#two", "A wombat digs"),  # which says more than the start
-        ("sleeps", "two.html#end", "The wombat sleeps."),
-        ("burrow", "two.html#two", "read_burrow"),
-        (
-            "marsupial",
-            "one.html",
-            "See Figures 1.1 and 1.2",
-        ),  # a topic, not in the text
-        ("small", "start.html#start", "Read on, for δ and … are"),
+        ("wombats", "two", "A wombat digs"),  # which says more than the start
+        ("sleeps", "two", "The wombat sleeps."),
+        ("burrow", "two", "read_burrow"),
+        ("burr", "two", "read_burrow"),
+        ("fejer", "two", "Fejér knew"),
+        ("Table 1.1", "one", "The lags."),  # and not the page that mentions it
+        ("marsupial", "one", "See Figures 1.1 and 1.2"),  # a topic, not in the text
+        ("small", "start", "Read on, for"),
     ],
 )
 def test_search_from_disk_leads_to_a_passage_and_quotes_it(
@@ -176,13 +254,22 @@ def test_search_from_disk_leads_to_a_passage_and_quotes_it(
 ):
     page.goto(f"{(site / 'search.html').as_uri()}?q={query}")
     first = page.locator("ul.search li").first
-    expect(first.locator("a")).to_have_attribute("href", f"chapters/{link}")
     expect(first.locator("p")).to_contain_text(quoted)
+    file, _, anchor = first.locator("a").get_attribute("href").partition("#")
+    assert file == f"chapters/{link}.html"
+    html = BeautifulSoup((site / file).read_text(encoding="utf-8"), "html.parser")
+    assert quoted in html.find(id=anchor).text if anchor else query == "marsupial"
     icon = page.locator(".bd-search-container form i").bounding_box()
     assert (
         icon["x"] + icon["width"]
         <= page.locator(".bd-search-container input").bounding_box()["x"]
     )
+
+
+def test_a_search_that_finds_nothing_says_so_and_the_query_stays_text(page, site):
+    page.goto(f"{(site / 'search.html').as_uri()}?q=<b>platypus</b>")
+    expect(page.get_by_role("status")).to_contain_text("No page has")
+    expect(page.locator(".bd-search-container input")).to_have_value("<b>platypus</b>")
 
 
 def test_a_page_describes_itself_and_logs_no_fault(page, site):
@@ -227,11 +314,13 @@ def pdf(tmp_path_factory):
     shortcuts = "parts:\n  - caption: Start here\n    chapters: [file: chapters/map]\n"
     (book / "_toc.yml").write_text(sample_book.TOC.replace("parts:\n", shortcuts))
     (book / "chapters" / "map.md").write_text("# Map\n\n*A byline.*\n\nA shortcut.\n")
+    (book / "chapters" / "proofs.md").write_text(f"# Proofs\n{NUMBERED}", "utf-8")
     with (book / "_toc.yml").open("a") as toc:
         toc.write("  - caption: Slides\n    chapters:\n")
         for count, text in enumerate(boxes_at_every_height()):
             (book / "chapters" / f"slide{count}.md").write_text(text)
             toc.write(f"      - file: chapters/slide{count}\n")
+        toc.write("  - caption: Appendices\n    chapters: [file: chapters/proofs]\n")
     folder, name = sample_book.build(book, "latex"), "noise-without-a-fit"
     latexmk = ["latexmk", "-xelatex", "-halt-on-error", f"{name}.tex"]
     subprocess.run(latexmk, cwd=folder, check=True, capture_output=True)
@@ -262,7 +351,8 @@ def test_the_pdf_numbers_chapters_as_the_site_does_and_has_shortcuts_late(pages)
         return next(i for i, page in enumerate(pages) if words in page)
 
     assert re.match(r"Chapter 1 One ", pages[place("See Figures 1.1")])
-    assert place("Map A byline. A shortcut.") > place("Goodbye, wombat")
+    assert re.match(r"Appendix A Proofs ", pages[place("Fejér knew")])
+    assert place("Appendix B Map A byline. A shortcut.") > place("Fejér knew")
     assert "Start here" not in "".join(pages)
 
 

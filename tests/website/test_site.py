@@ -13,7 +13,9 @@ from playwright.sync_api import expect
 
 import optk
 from _ext import addresses, install_cell
+from tests import tabs
 from tests.leaks import published_secrets
+from tests.tabs import visit
 from tools import build, byline
 
 SOURCES = sorted((build.ROOT / "chapters").glob("*.*[bd]"))
@@ -43,10 +45,23 @@ TABLES_THAT_DO_NOT_FIT = """
     })
 """
 UNFOLD = "document.querySelectorAll('article details').forEach(d => d.open = true)"
-EVERY_WIDE_TABLE_HAS_A_CUE = """
-    [...document.querySelectorAll(".pst-scrollable-table-container")].every(box =>
-        box.scrollWidth <= box.clientWidth + 1
-        || box.previousElementSibling?.innerText.startsWith("Scroll for"))
+ALL_THAT_SCROLLS_HAS_A_CUE = """
+    [...document.querySelectorAll(".pst-scrollable-table-container, div.math")]
+        .filter(box => box.scrollWidth > box.clientWidth + 1)
+        .every(box => box.previousElementSibling?.innerText.startsWith("Scroll for"))
+"""
+WIDE_FORMULAS = """
+    [...document.querySelectorAll("article div.math")]
+        .filter(box => box.scrollWidth > box.clientWidth + 1)
+        .map(box => box.querySelector("math").textContent)
+"""
+# Axe is slow over these many elements, and judges none: a formula's drawing is hidden
+# from screen readers and has no text, and the colours of code have their own test.
+THIN_OUT = """
+    [...document.querySelectorAll("mjx-math[aria-hidden=true]")]
+        .map(x => [x, `width: ${x.offsetWidth}px; height: ${x.offsetHeight}px`])
+        .forEach(([x, size]) => { x.style.cssText = size; x.replaceChildren(); });
+    document.querySelectorAll(".highlight pre").forEach(x => x.textContent += "");
 """
 
 
@@ -63,19 +78,21 @@ def address(browser, site, serve):
     return f"{serve(site.parent)}/{site.name}/"
 
 
+@pytest.fixture(scope="module")
+def tab(browser):
+    with tabs.shared(browser) as tab:
+        yield tab
+
+
+@pytest.fixture
+def page(tab):
+    with tabs.lent(tab):
+        yield tab
+
+
 @functools.cache
 def parsed(path):
     return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
-
-
-def visit(page, url):
-    page.on("pageerror", lambda error: page.faults.append(error))
-    page.on(
-        "response", lambda reply: reply.status < 400 or page.faults.append(reply.url)
-    )
-    page.on("requestfailed", lambda request: page.faults.append(request.url))
-    page.goto(url)
-    page.evaluate("window.MathJax?.startup?.promise.then(() => true)")
 
 
 @pytest.mark.parametrize("source", SOURCES, ids=PAGES)
@@ -93,6 +110,7 @@ def test_page_is_small_and_its_links_lead_somewhere(site, source):
             assert parsed(target).find(id=unquote(link.fragment)), link.geturl()
     for image in parsed(path).select(".cell_output img"):
         assert len(image["alt"].split()) >= 8
+        assert "image-reference" in image.parent["class"]  # which a tap enlarges
     download = parsed(path).select_one("a.btn-download-source-button")["href"]
     if source.suffix == ".md":
         assert (path.parent / download).read_bytes() == source.read_bytes()
@@ -111,7 +129,7 @@ def code(cells):
     ]
 
 
-def test_the_map_leads_from_each_part_of_the_paper_to_the_heading_that_it_names(site):
+def test_the_map_leads_from_each_part_of_the_paper_to_the_place_that_it_names(site):
     folder, mapped = site / "chapters", set()
     rows = ":is([id^=section-], [id^=appendix-]) tbody tr"
     for row in parsed(folder / "map.html").select(rows):
@@ -121,8 +139,11 @@ def test_the_map_leads_from_each_part_of_the_paper_to_the_heading_that_it_names(
             name, _, anchor = link["href"].partition("#")
             chapter = parsed(folder / name)
             place = chapter.find(id=anchor) if anchor else chapter.h1.parent
-            heading = place.find(["h1", "h2", "h3", "figcaption"])
-            assert link.text in heading.text, link["href"]
+            if "math" in place.get("class", []):
+                assert rf"\tag{{{link.text.split('(')[1][:-1]}}}" in place.text
+            else:
+                heading = place.select_one("h1, h2, h3, figcaption, .admonition-title")
+                assert link.text in heading.text, link["href"]
     for kind, numbers in IN_THE_PAPER.items():
         assert {f"{kind} {number}" for number in numbers.split()} <= mapped
 
@@ -141,6 +162,25 @@ def test_the_sidebar_opens_with_the_try_page_and_the_map(site):
         "A map of the paper",
         "1. Subtract the neighbours",
     ]
+
+
+def test_next_leads_from_the_first_page_to_chapter_1_and_back(site):
+    start, one = (site / "chapters" / f"{name}.html" for name in PAGES[:2])
+    assert parsed(start).select_one("a.right-next")["href"] == one.name
+    assert parsed(one).select_one("a.left-prev")["href"] == start.name
+
+
+def test_an_appendix_has_the_letter_of_its_figures_and_of_links_to_it(site):
+    pages = {name: parsed(site / "chapters" / f"{name}.html") for name in PAGES}
+    letters = {name: page.article.h1.text[0] for name, page in pages.items()}
+    assert [letters[name] for name in PAGES if name[0] == "9"] == list("ABC")
+    for name, page in pages.items():
+        for figure in page.select("figure[id]") if name[0] == "9" else []:
+            assert figure["id"].split("-")[1] == letters[name].lower()
+        for link in page.article.select("a.internal"):
+            cited = re.fullmatch(r"Appendix ([A-Z])", link.text)
+            if cited and not link["href"].startswith("map"):  # or it is the paper's
+                assert letters[link["href"].partition(".")[0]] == cited[1]
 
 
 @pytest.mark.parametrize("source", byline.chapters(), ids=lambda path: path.stem)
@@ -171,32 +211,52 @@ def test_without_tex_the_pdf_command_says_what_to_install(monkeypatch):
         build.pdf()
 
 
+@pytest.fixture(scope="module")
+def scrolling():
+    """The formulas that scroll at 390 px, on each page that has been visited."""
+    return {}
+
+
+def formulas_that_scroll(page):
+    page.evaluate(UNFOLD)
+    resize(page, tabs.PHONE)
+    return page.evaluate(WIDE_FORMULAS)
+
+
 @pytest.mark.parametrize("source", SOURCES, ids=PAGES)
-def test_page_loads_little_and_works_on_a_phone(page, address, site, source):
+def test_page_loads_little_and_fits_a_desk_and_a_phone(
+    page, address, site, source, scrolling
+):
     """One visit serves every check, since typesetting a page takes seconds."""
-    urls, desktop = set(), page.viewport_size
-    page.on("request", lambda request: urls.add(request.url))
     page.set_viewport_size(PHONE)
     visit(page, f"{address}chapters/{source.stem}.html")
-    resize(page, desktop)  # which brings more of the lazy pictures into range
+    resize(page, tabs.DESKTOP)  # which brings more of the lazy pictures into range
     page.wait_for_load_state("networkidle")
-    paths = {urlsplit(url).path for url in urls if url.startswith("http")}
+    urls = page.evaluate("performance.getEntriesByType('resource').map(x => x.name)")
+    paths = {urlsplit(url).path for url in [page.url, *urls] if url.startswith("http")}
     sizes = {path: (site.parent / path[1:]).stat().st_size for path in paths}
-    assert sum(sizes.values()) < 2_500_000, sizes  # every byte, uncompressed
+    assert 500_000 < sum(sizes.values()) < 2_500_000, sizes  # every byte, uncompressed
     formulas = page.locator("article .math").count()
     assert page.locator("article mjx-assistive-mml math").count() == formulas
+    page.evaluate(UNFOLD)
+    assert not page.evaluate(TABLES_THAT_DO_NOT_FIT)
 
+    scrolling[source.stem] = formulas_that_scroll(page)
     resize(page, PHONE)
     check_the_explorers(page, source)
     check_the_unfolded_page(page)
 
 
-@pytest.mark.parametrize("name", PAGES)
-def test_no_table_is_wider_than_the_page_at_1280_px(page, address, name):
-    page.set_viewport_size({"width": 1280, "height": 900})
-    visit(page, f"{address}chapters/{name}.html")
-    page.evaluate(UNFOLD)
-    assert not page.evaluate(TABLES_THAT_DO_NOT_FIT)
+@pytest.mark.parametrize(
+    ("pages", "most"), [("0[1-9]", 4), ("90|notation", 0)], ids=["1 to 9", "proofs"]
+)
+def test_few_formulas_scroll_at_390_px(page, address, scrolling, pages, most):
+    names = [name for name in PAGES if re.match(pages, name)]
+    for name in set(names) - set(scrolling):  # unless the test above has been there
+        visit(page, f"{address}chapters/{name}.html")
+        scrolling[name] = formulas_that_scroll(page)
+    found = [(name, formula) for name in names for formula in scrolling[name]]
+    assert names and len(found) <= most, found
 
 
 def test_a_table_that_is_too_wide_would_be_found(page, address):
@@ -235,15 +295,15 @@ def check_the_explorers(page, source):
 
 
 def check_the_unfolded_page(page):
-    page.evaluate(UNFOLD)
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
-    page.wait_for_function(EVERY_WIDE_TABLE_HAS_A_CUE)
+    page.wait_for_function(ALL_THAT_SCROLLS_HAS_A_CUE)
     page.evaluate("for (const image of document.images) image.loading = 'eager'")
     page.evaluate("Promise.all([...document.images].map(image => image.decode()))")
     assert page.locator(".math:not(:has(mjx-container))").count() == 0
     assert page.locator("mjx-merror, mjx-mtext[style*='red']").count() == 0
     assert "$" not in "".join(page.locator("article p").all_inner_texts())
 
+    page.evaluate(THIN_OUT)
     # A theme changes only colours, so the other rules are run once.
     for theme, only in ("light", None), ("dark", COLOUR_RULES):
         page.evaluate("theme => document.documentElement.dataset.theme = theme", theme)
@@ -290,28 +350,79 @@ def test_a_slider_answers_a_tap_from_a_file_path(page, site):
     expect(page.locator("article mjx-container").first).to_be_visible()
 
 
-def test_a_solution_unfolds(page, address):
+def test_a_solution_unfolds_and_the_phone_menus_open_and_close(page, address):
+    page.set_viewport_size(PHONE)
     visit(page, address + CHAPTER)
-    solution = page.locator("details.solution").first
+    solution = page.locator("details.solution:has(.cell)").first
     expect(solution.locator(".cell").first).to_be_hidden()
     solution.locator("summary").first.click()
     expect(solution.locator(".cell").first).to_be_visible()
 
+    page.locator("button.secondary-toggle:visible").tap()
+    page.locator("dialog[open] a[href='#exercises']").tap()
+    expect(page.locator("dialog[open]")).to_have_count(0)
+    expect(page.locator("#exercises > h2")).to_be_in_viewport()
 
-def test_the_phone_menu_opens(page, address):
-    page.set_viewport_size(PHONE)
-    visit(page, address + CHAPTER)
     page.locator("button.primary-toggle:visible").tap()
     expect(page.locator("nav a[href^='02-exact-error']").first).to_be_in_viewport()
+
+
+def test_a_tap_or_a_key_enlarges_a_figure_on_a_phone(page, address):
+    page.set_viewport_size(tabs.PHONE)
+    visit(page, address + CHAPTER)
+    link, view = page.locator("a.image-reference").first, page.locator(".enlarged")
+    link.tap()
+    scale = view.locator("img").evaluate("x => x.width / x.getAttribute('width')")
+    assert scale * 180 * 8 / 72 >= 14  # px, for text of 8 pt in a picture of 180 dpi
+    view.get_by_role("button", name="Close").tap()
+    expect(view).to_have_count(0)
+
+    link.press("Enter")
+    page.keyboard.press("ArrowRight")
+    page.wait_for_function("document.querySelector('.enlarged div').scrollLeft > 0")
+    page.keyboard.press("Escape")
+    expect(view).to_have_count(0)
+    expect(link).to_be_focused()
+
+
+def test_the_map_lands_on_a_theorem_though_typesetting_moves_it(page, address):
+    page.set_viewport_size(tabs.PHONE)
+    visit(page, address + "chapters/map.html")
+    page.get_by_role("link", name="Theorem 2", exact=True).first.tap()
+    page.wait_for_url("**/06-roots.html#theorem-2")
+    page.evaluate("MathJax.startup.promise.then(() => true)")
+    title = page.locator(":target > .admonition-title")
+    expect(title).to_contain_text("Theorem 2")
+    assert 0 < title.bounding_box()["y"] < 200
 
 
 def test_search_finds_rice(page, address):
     visit(page, address + CHAPTER)
     page.locator("button.search-button__button:visible").first.click()
     page.keyboard.type("Rice\n")
-    expect(
-        page.locator("ul.search a[href*='01-noise-without-a-fit']").first
-    ).to_be_visible()
+    page.locator("ul.search a").first.click()
+    page.wait_for_url("**/01-noise-without-a-fit.html#*")
+    expect(page.locator(":target")).to_contain_text("Rice")
+    expect(page.locator(":target")).to_be_in_viewport()
+
+
+@pytest.mark.parametrize(
+    ("query", "chapter", "words"),
+    [
+        ("Table 2", "08", "The paper’s Table 2"),
+        ("theorem 2", "06", "Theorem 2"),
+        ("equation (6)", "02", r"\tag{6}"),
+        ("Lemma A", "90", "Lemma A"),
+        ("weights.csv", "06", "weights.csv"),
+        ("Fejer", "0", "Fejér"),
+        ("noise_law", "api", "optk.noise_law("),
+    ],
+)
+def test_search_leads_first_to_the_place_itself(page, site, query, chapter, words):
+    page.goto(f"{(site / 'search.html').as_uri()}?q={query}")
+    file, anchor = page.locator("ul.search a").first.get_attribute("href").split("#")
+    assert file.startswith(f"chapters/{chapter}")
+    assert words in parsed(site / file).find(id=anchor).text[:1000]
 
 
 @pytest.mark.parametrize(
@@ -328,7 +439,7 @@ def test_search_finds_rice(page, address):
 )
 def test_search_puts_the_right_chapter_near_the_top(page, address, query, chapter):
     visit(page, f"{address}search.html?q={query}")
-    expect(page.locator(".search-summary")).to_contain_text("Search finished")
+    expect(page.locator(".search-summary")).to_contain_text("Found on")
     links = [a.get_attribute("href") for a in page.locator("ul.search a").all()]
     assert any(link.startswith(f"chapters/{chapter}-") for link in links[:2])
     quoted = page.locator("ul.search p").all_inner_texts()
@@ -338,7 +449,7 @@ def test_search_puts_the_right_chapter_near_the_top(page, address, query, chapte
 def test_the_first_page_invites_installs_and_cites(page, address):
     page.set_viewport_size({"width": 390, "height": 700})
     visit(page, address + "chapters/00-start.html")
-    for name in "map", "try":
+    for name in PAGES[1], "map", "try":
         button = page.locator(f".invitation a[href='{name}.html']")
         expect(button).to_be_in_viewport(ratio=1)
     expect(page.locator("article pre").first).to_contain_text("optk.estimate(y, x)")
