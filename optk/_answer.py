@@ -46,7 +46,7 @@ class Answer:
         self.doubts: dict[int, list[Alternative]] = {}
         self.papers = np.full(count, np.nan)  # its variance, where it was not returned
         self.reasons: set[str] = set()
-        self.sampled = False
+        self.sampled, self.checked = False, count
 
     def enter(self, row: int, cautions: set[str], doubts: list[Alternative]) -> None:
         self.cautions |= cautions
@@ -147,7 +147,7 @@ class Answer:
         row, count = max(self.doubts, key=gap), self.variance.size
         left = max(1, self.numbers[2, row] - FEWEST_TO_CHOOSE)  # windows, once trimmed
         chance = np.log(MATTERS) + np.sqrt(4 * np.log(count) / left)
-        if len(self.doubts) < FALSE_ALARMS * count and gap(row) < chance:
+        if len(self.doubts) < FALSE_ALARMS * self.checked and gap(row) < chance:
             return
         where = f", in series {row}," if self.data.shape else ""
         lines = [f"The sd of {number(self.variance[row] ** 0.5)}{where} is in doubt."]
@@ -156,7 +156,7 @@ class Answer:
             text += f" (estimate with {written(options)})." if options else "."
             lines.append(fill(text, 76, initial_indent="  ", subsequent_indent="    "))
         if rest := sorted(self.doubts.keys() - {row}):
-            lines.append(f"So are {len(rest)} more series: {number(np.array(rest))}.")
+            lines.append(f"So are series {number(np.array(rest))}.")
         names = ", ".join(name for name in NAMES if name in self.cautions)
         lines.append(f"Cautions: {names}. optk.figures.diagnose draws the evidence.")
         warn(AssumptionWarning("\n".join(lines)))

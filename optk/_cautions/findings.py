@@ -100,7 +100,8 @@ def of_readings(one: Readings, variance: float, method: str) -> Iterator[Finding
     unit = one_count(y) * (y.min() == 0)
     expected = y.mean() * (unit - y.mean() * (y.max() == unit))
     found = variance * np.mean(1 if one.sigma is None else one.sigma**2)
-    exact = unit and variance and (y.max() > TALL * unit or not apart(found, expected))
+    peaks = np.mean(y == 0) > CLIPPED and y.max() > TALL * unit
+    exact = unit and variance and (peaks or not apart(found, expected))
     bends = ROUNDED_FOR_MEDIAN if method == "median" else ROUNDED
     if is_coarse(one.y, bends) and not exact:
         yield Finding("rounding", "rounding has hidden the noise, and y is not exact")

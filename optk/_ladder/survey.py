@@ -22,6 +22,9 @@ from optk._result import Alternative
 
 #: Points; a longer series is first climbed on a sample, even if it is in memory.
 LONG = 2**21
+#: Series that are climbed only to warn of them. Beyond these, a call that names its
+#: method climbs the noisiest, the quietest and the heaviest-tailed.
+MOST = 32
 
 
 def survey(answer: Answer, plans: Iterable[Plan]) -> None:
@@ -29,7 +32,16 @@ def survey(answer: Answer, plans: Iterable[Plan]) -> None:
     data, options = answer.data, answer.options
     scrambled = dict(order.suspects(data, options, answer.variance))
     doubtful = _in_doubt(answer, plans, list(scrambled))
-    for row, plan in tqdm(doubtful, "Checking", unit=" series", **QUIET):
+    variance, error, _ = answer.numbers
+    standouts = np.nan_to_num(
+        [variance, -variance, error / variance], nan=-np.inf
+    ).argmax(1)
+    for count, (row, plan) in enumerate(
+        tqdm(doubtful, "Checking", unit=" series", **QUIET)
+    ):
+        if count >= MOST and not options.chooses and row not in standouts:
+            answer.checked = min(answer.checked, max(row, MOST))
+            continue
         own = Rung(options, plan, *answer.numbers[:, row])
         if row in scrambled and (
             other := order.as_given(*scrambled[row], plan, options)

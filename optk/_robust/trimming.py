@@ -69,7 +69,7 @@ def outlying(y: Floats, windows: Windows, cut: float | None = None) -> Flags:
 def loud_spells(y: Floats, points: Flags, windows: Windows) -> Iterator[slice]:
     """Yield the runs of flagged points in one series that look like louder noise.
 
-    Noise is alike in most windows and for any sequence. A spike leaves most steps
+    Noise is alike in most windows and for any sequence. Spikes leave many steps
     small, and a peak most differences of a high degree.
     """
     runs = runs_of(points).T
@@ -78,7 +78,9 @@ def loud_spells(y: Floats, points: Flags, windows: Windows) -> Iterator[slice]:
         steps, rule, high = (
             slide(z - z[0], _sequence(*pair), 1) for pair in ((1, 0), (3, 1), (8, 7))
         )
-        if 3 * min(median_sd(abs(steps)), median_sd(abs(high))) ** 2 > np.mean(rule**2):
+        # Noise gives sd / 3 for the steps' lower quartile, and sd for the other two.
+        quiet = min(4 * np.quantile(abs(steps), 0.25), median_sd(abs(high)))
+        if 3 * quiet**2 > np.mean(rule**2):
             yield slice(start, stop)
 
 
@@ -95,7 +97,8 @@ def standing_out(y: Floats, windows: Windows, cut: float | None = None) -> Flags
     usable = sizes > DUST * (scale[:, : -windows.reach] + scale[:, windows.reach :])
     sd, count = _local_sd(sizes, usable)
     margin = np.minimum(MARGIN / count, np.where(count < FEWEST, LAX_LIMIT, LIMIT))
-    rows = np.any((sizes > cut * (1 + margin) * sd) & (count > 4), axis=1)
+    rows = np.any(sizes > cut * (1 + margin) * sd, axis=1)
+    rows &= np.isfinite(sizes).sum(axis=1) > 4  # fewer have no majority to judge by
     if rows.any():
         # Look again, with an sd that the first look's outliers do not inflate. From
         # only a few windows it would often be too low, and trim the noise's own tails.

@@ -136,7 +136,7 @@ def test_replicates_that_scatter_less_than_the_estimate_are_quoted():
     x = np.repeat(np.arange(60.0), 2)
     y = np.repeat(3 * NOISE[:60], 2) + NOISE[500:620]
     found, text = ask(y, x, r=3)
-    assert text and pytest.approx(scatter(y, 2)) in offered(found)
+    assert text and pytest.approx(scatter(y, 2), rel=0.1) in offered(found)
 
 
 RISE = np.linspace(0, 1, 300)

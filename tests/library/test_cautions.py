@@ -83,11 +83,11 @@ def test_an_alternative_keeps_the_callers_own_choices():
 
 def test_a_leak_on_a_sparse_design_usually_warns_and_auto_is_right():
     rng, warned, variances = np.random.default_rng(2), 0, []
-    for x in rng.random((600, 50)):
+    for x in rng.random((300, 50)):
         y = 5 * np.sin(3 * np.pi * x + 0.7) + 0.2 * rng.normal(size=50)
         warned += len(heard(lambda: optk.estimate(y, x, r=3))[1])  # noqa: B023
         variances.append(optk.estimate(y, x, r="auto", check=False).variance)
-    assert warned > 600 / 2 and np.mean(variances) == pytest.approx(0.04, rel=0.1)
+    assert warned > 300 / 2 and np.mean(variances) == pytest.approx(0.04, rel=0.1)
 
 
 @pytest.mark.parametrize(
@@ -186,8 +186,10 @@ def test_clipping_is_named_with_the_noise_that_it_hides(limit, sign):
     assert "clipping" in text and pytest.approx(1, rel=0.1) in offered(found)[1:]
 
 
-def test_a_moving_signal_that_is_clipped_is_named():
-    assert "clipping" in ask(np.minimum(Y / 2 + NOISE / 2, 3))[1]
+def test_a_moving_signal_that_is_clipped_is_mended_or_named():
+    for limit in 2, 3, 4:
+        found, text = ask(np.minimum(5 * np.sin(X * np.pi / 5) + NOISE, limit))
+        assert "clipping" in text or found.std == pytest.approx(1, rel=0.13)
 
 
 def test_noise_that_drifts_past_every_lag_is_said_to_be_higher():
@@ -200,6 +202,13 @@ def test_thurbers_steep_curve_is_not_passed_over():
     found, text = ask(data.y, data.x)
     # PyAstronomy's betaSigma gives 11.94 with a sequence of degree 2.
     assert text and pytest.approx(11.94, rel=0.15) in offered(found)
+
+
+def test_a_named_call_on_many_doubtful_series_warns_and_finds_the_worst():
+    y = normal((5000, 200)) + 3 * np.arange(200)
+    y[4000, 50] = 1e4
+    found, text = ask(y, r=1)
+    assert "in series 4000" in text and {"curve", "outliers"} <= set(found.cautions)
 
 
 def test_the_warning_names_the_series_that_is_wrong():

@@ -78,6 +78,7 @@ def test_an_even_grid_gives_the_papers_estimator(pair, rng):
 
 
 @pytest.mark.parametrize("r, k, lag", [(1, 0, 1), (3, 1, 1), (4, 3, 1), (2, 1, 2)])
+@may_warn
 def test_ties_give_the_mean_over_every_order(r, k, lag):
     x = np.array([0, 0, 0, 1, 2.5, 2.5, 3, 4, 4, 4])
     y = np.random.default_rng(1).normal(size=10) + x**2

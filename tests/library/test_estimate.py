@@ -87,7 +87,7 @@ def test_prints_readably():
         assert all(part in text for part in ("118.3", "13999", "95%", "r = 1, k = 0"))
     assert "no interval" in repr(optk.estimate(noise(1), method="median"))
     assert "given weights" in repr(optk.estimate(noise(1), d=[1, -1]))
-    assert len(repr(optk.estimate(noise(1, 1000, 20), r="auto"))) < 400
+    assert len(repr(optk.estimate(noise(1, 1000, 20), r="auto", check=False))) < 400
 
 
 @pytest.mark.filterwarnings("ignore:(?s).*rounding")

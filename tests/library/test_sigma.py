@@ -34,7 +34,7 @@ def test_one_bar_for_all_only_rescales(x, options):
 @may_warn
 def test_the_interval_covers_the_true_factor(x):
     y = 1.5 * BARS * np.random.default_rng(2).normal(size=(1000, 90))
-    found = optk.estimate(y, x, sigma=BARS)
+    found = optk.estimate(y, x, sigma=BARS, r=3)
     low, high = found.confidence_interval()
     assert found.variance.mean() == pytest.approx(2.25, rel=0.03)
     assert 0.92 < np.mean((low < 2.25) & (high > 2.25)) < 0.98

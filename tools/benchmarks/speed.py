@@ -5,6 +5,7 @@ import tempfile
 import warnings
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -27,11 +28,11 @@ def against_numpy(rng: np.random.Generator) -> Rows:
         lambda: optk.estimate(y),
         convolve,
         lambda: y @ y,
-        lambda: optk.estimate(y.reshape(-1, 50)),
+        lambda: optk.estimate(y.reshape(-1, 50), check=False),
     )
     yield "2e7 even points: time / np.convolve", f"{ours / plain:.2f}"
     yield "2e7 even points: time / one read (y @ y)", f"{ours / read:.1f}"
-    yield "400,000 series of 50: time / one series of 2e7", f"{short / ours:.1f}"
+    yield "400,000 of 50, unchecked: time / one series of 2e7", f"{short / ours:.1f}"
     yield "np.convolve: extra memory", f"{peak_megabytes(convolve):.0f} MB"
     with tempfile.TemporaryDirectory() as folder:
         np.save(Path(folder, "y.npy"), y)
@@ -101,6 +102,26 @@ def cost_of_checks(rng: np.random.Generator) -> Rows:
         yield f"{shape:,} points: with the checks / without", figure
 
 
+def cost_of_a_stack(rng: np.random.Generator) -> Rows:
+    for count, n in (200, 500), (10_000, 500), (1000, 5000), (10_000, 50):
+        job = partial(optk.estimate, rng.normal(size=(count, n)))
+        with warnings.catch_warnings(action="ignore"):
+            checked, bare = best_times(job, partial(job, check=False))
+        figure = f"{checked / bare:.1f} ({1e6 * checked / count:.0f} us a series)"
+        yield f"{count:,} clean series of {n:,}: checked / unchecked", figure
+
+
+def cost_of_stepping_in(rng: np.random.Generator) -> Rows:
+    for n, uneven in product((300, 3000, 300_000), (False, True)):
+        y = rng.normal(size=n) + 40 * (np.arange(n) % 97 == 5)
+        job = partial(optk.estimate, y, np.sort(rng.random(n)) if uneven else None)
+        named = partial(job, method="robust", r="auto", check=False)
+        assert job().variance == named().variance
+        chosen, asked = best_times(job, named, rounds=3)
+        label = f"{n:,} {'un' * uneven}even points with spikes: default / robust"
+        yield label, f"{chosen / asked:.1f} ({1e3 * chosen:.0f} ms)"
+
+
 def robust_methods(rng: np.random.Generator) -> Rows:
     y = rng.normal(size=10**6)
     mean, robust, local, short = best_times(
@@ -155,6 +176,8 @@ if __name__ == "__main__":
     parts = against_numpy, against_pyastronomy, growth, cost_of_checks, robust_methods
     for part in (
         *parts,
+        cost_of_a_stack,
+        cost_of_stepping_in,
         robust_memory,
         robust_on_many_series,
         stored.memory,

@@ -16,6 +16,7 @@ def memory(rng: np.random.Generator) -> Rows:
     names = "dask.array", "h5py", "netCDF4", "xarray", "zarr"
     dask, h5py, netCDF4, xarray, zarr = map(import_module, names)
     y = rng.normal(size=LONG)
+    y[::100_003] = 3000  # so that the call steps in
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "y.nc")
         xarray.Dataset({"y": ("t", y)}).to_netcdf(path)
