@@ -27,16 +27,12 @@ class Answer:
     def __init__(
         self, data: Data, options: Options, plans: list[Plan], numbers: Floats
     ) -> None:
-        self.data, self.options, self.plans, self.numbers = (
-            data,
-            options,
-            plans,
-            numbers,
-        )
+        self.data, self.options, self.plans = data, options, plans
+        self.numbers = numbers  # the variance, its standard error and the windows
         self.variance, count = numbers[0], numbers.shape[1]
         self.used = np.tile([[0], [0], [options.lag]], count)  # r, k and lag
         self.others = np.full((len(OTHER_READINGS), count), np.nan)
-        self.laws: list[Any] = [plan.law for plan in plans if plan.law]
+        self.laws = [plan.law for plan in plans if plan.law]
         for plan in plans:
             rows = slice(None) if data.stored else plan.part.rows
             self.used[:2, rows] = [[plan.windows.r], [plan.windows.k]]
@@ -46,7 +42,8 @@ class Answer:
         self.doubts: dict[int, list[Alternative]] = {}
         self.papers = np.full(count, np.nan)  # its variance, where it was not returned
         self.reasons: set[str] = set()
-        self.sampled, self.checked = False, count
+        self.sampled = False  # whether a series on disk was answered from its sample
+        self.checked = count  # the series that were checked before the checks stopped
 
     def enter(self, row: int, cautions: set[str], doubts: list[Alternative]) -> None:
         self.cautions |= cautions
@@ -76,9 +73,7 @@ class Answer:
             r=r,
             k=k if options.d is None else None,
             windows=self._shaped(count.astype(int)),
-            method=self._alike(np.where(moved, "robust", "mean"))
-            if moved.any()
-            else options.method,
+            method=self._alike(np.where(moved, "robust", options.method)),
             cautions=tuple(name for name in NAMES if name in self.cautions),
             lag=lag,
             alternatives=self._alternatives(),
@@ -104,9 +99,8 @@ class Answer:
             new = apart(other, self.variance)
             for earlier in listed:
                 new &= apart(other, earlier.std**2) | np.isnan(earlier.std)
-            listed.append(
-                Alternative(np.where(new, other, np.nan) ** 0.5, presumes, {})
-            )
+            std = np.where(new, other, np.nan) ** 0.5
+            listed.append(Alternative(std, presumes, {}))
         listed.append(Alternative(self.papers**0.5, BY_THE_PAPER, {"r": 3}))
         known = (each for each in listed if not np.isnan(each.std).all())
         return tuple(each._replace(std=self._shaped(each.std)) for each in known)
@@ -115,9 +109,7 @@ class Answer:
         """Say what was chosen and why, and which law was used, for printing."""
         remarks, several = {}, bool(self.data.shape)
         if moved.size:
-            why = " and ".join(
-                REASONS[name] for name in REASONS if name in self.reasons
-            )
+            why = " and ".join(REASONS[key] for key in REASONS if key in self.reasons)
             where = f" for series {number(moved)}" * several
             where += " on a sample of the array" * self.sampled
             remarks["chosen"] = f"method='robust', r='auto'{where}, because {why}"
@@ -125,10 +117,8 @@ class Answer:
             remarks["noise law"] = f"found in {len(self.laws)} of the series"
         elif self.laws:
             remarks["noise law"] = formula(*self.laws[0].parts(self.variance.item()))
-        if (
-            self.options.check
-            and self.data.length < FEWEST_TO_CHOOSE * self.options.lag
-        ):
+        fewest = FEWEST_TO_CHOOSE * self.options.lag
+        if self.options.check and self.data.length < fewest:
             remarks["checks"] = "none, since the series is too short"
         return remarks
 

@@ -97,6 +97,7 @@ def each_series(answer: Answer) -> Iterator[tuple[int, Plan]]:
                 yield row, plan.only([i])
 
 
+@np.errstate(all="ignore")
 def at_each_point(answer: Answer, values: Callable[[Plan], Value], rows: int) -> Floats:
     """Work out so many rows of `values` for each series, and lay each out like y."""
     data, n = answer.data, answer.data.length

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from optk._arguments import Floats
 from optk._cautions.replicates import are_loud, contradict, pure_error
 from optk._differences.opinion import apart
 from optk._differences.series import PIECES, Readings
@@ -72,11 +73,8 @@ def of_replicates(plan: Plan, variance: float, method: str) -> Iterator[Finding]
     y, windows = plan.unpadded(), plan.windows
     scatter = pure_error(y, windows)[0][0]
     loud = scatter > variance and are_loud(y, windows, scatter, variance)
-    if (
-        method == "robust"
-        and not loud
-        and windows.variance(y) ** 2 > scatter * variance
-    ):
+    faulty = windows.variance(y) ** 2 > scatter * variance
+    if method == "robust" and faulty and not loud:
         y = plan.kept  # since the scatter holds the faults that were set aside
         scatter = pure_error(y, windows)[0][0]
     if not contradict(y, windows, variance):
@@ -94,7 +92,7 @@ def of_readings(one: Readings, variance: float, method: str) -> Iterator[Finding
     """Look for steps as large as the noise, and for readings cut off at a limit."""
     one = one.shortened(PIECES, 1)
     y = one.y[~np.isnan(one.y)]
-    if y.size < FEWEST and variance > 0:
+    if y.size < (FEWEST if variance > 0 else 1):
         return
     # Small counts and yes-or-no readings are exact, and their zeros are true ones.
     unit = one_count(y) * (y.min() == 0)
@@ -105,8 +103,13 @@ def of_readings(one: Readings, variance: float, method: str) -> Iterator[Finding
     bends = ROUNDED_FOR_MEDIAN if method == "median" else ROUNDED
     if is_coarse(one.y, bends) and not exact:
         yield Finding("rounding", "rounding has hidden the noise, and y is not exact")
+    if not unit:
+        yield from _clipping(y, variance, method)
+
+
+def _clipping(y: Floats, variance: float, method: str) -> Iterator[Finding]:
     values, repeats = np.unique(y, return_counts=True)
-    if unit or values.size <= FEWEST / 2:
+    if values.size <= FEWEST / 2:
         return
     most, limit = max((repeats[i], values[i]) for i in (0, -1))
     # Padding comes in runs, and coarse readings repeat at any value.

@@ -49,10 +49,12 @@ def check_order(y: NDArray[Any], x: Floats) -> bool:
     of x or of a sorted sample, or if it explains x while x does not explain it.
     """
     y = np.asarray(y)
-    if y.size < SHORT or _is_monotone(x) or not _is_monotone(y):
+    if _is_monotone(x) or not _is_monotone(y):
         return False
     known = ~np.isnan(x) & ~np.isnan(y)
     y, x = y[known].astype(np.float64), x[known]
+    if y.size < SHORT:
+        return False
     span = max(1, int(y.size**0.5) // 2)
     regular = _wobble(y[::span]) < REGULAR * min(span**-0.5, _wobble(x[::span]))
     explains = _roughness(x) < x.var() / PLAIN

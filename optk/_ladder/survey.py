@@ -33,21 +33,15 @@ def survey(answer: Answer, plans: Iterable[Plan]) -> None:
     scrambled = dict(order.suspects(data, options, answer.variance))
     doubtful = _in_doubt(answer, plans, list(scrambled))
     variance, error, _ = answer.numbers
-    standouts = np.nan_to_num(
-        [variance, -variance, error / variance], nan=-np.inf
-    ).argmax(1)
-    for count, (row, plan) in enumerate(
-        tqdm(doubtful, "Checking", unit=" series", **QUIET)
-    ):
+    scores = np.nan_to_num([variance, -variance, error / variance], nan=-np.inf)
+    standouts = scores.argmax(axis=1)
+    for count, (row, plan) in enumerate(tqdm(doubtful, "Checking", **QUIET)):
         if count >= MOST and not options.chooses and row not in standouts:
             answer.checked = min(answer.checked, max(row, MOST))
             continue
         own = Rung(options, plan, *answer.numbers[:, row])
-        if row in scrambled and (
-            other := order.as_given(*scrambled[row], plan, options)
-        ):
-            doubt = Alternative(other**0.5, order.PRESUMES, {})
-            answer.enter(row, {"order"}, [doubt])
+        if other := row in scrambled and order.as_given(*scrambled[row], plan, options):
+            answer.enter(row, {"order"}, [Alternative(other**0.5, order.PRESUMES, {})])
             continue
         rung, cautions, doubts, reasons = _verdict(own, data)
         answer.enter(row, cautions, doubts)
@@ -64,15 +58,11 @@ def _in_doubt(
         for top in range(0, len(whole.kept), height):
             plan = whole.only(slice(top, top + height))
             rows, windows = plan.part.rows, plan.windows
-            sample, variance = (
-                plan.part.shortened(PIECES, windows.lag),
-                answer.variance[rows],
-            )
+            sample = plan.part.shortened(PIECES, windows.lag)
+            variance = answer.variance[rows]
             doubt, changing = screen(sample, sample.laid(windows), variance)
-            doubt |= apart(answer.others[:, rows], variance).any(axis=0) | bool(
-                plan.law
-            )
-            doubt[np.isin(rows, suspects) if suspects else []] = True
+            moved = apart(answer.others[:, rows], variance).any(axis=0)
+            doubt |= moved | bool(plan.law) | np.isin(rows, suspects)
             known = ~np.isnan(variance)
             if np.any(changing & known & ~doubt):
                 answer.cautions.add("changing noise")
@@ -101,9 +91,8 @@ def _verdict(own: Rung, data: Data) -> Verdict:
     # The standard error tells how large the squares are that make up the excess. If
     # they are not wild they are many, and a sample meets none only if they are a spell.
     far = own.error**2 * own.windows / excess > WILD**2 * sample.variance
-    if options.chooses and (
-        far or (found.rung is best and "outliers" in found.reasons)
-    ):
+    seen = found.rung is best and "outliers" in found.reasons
+    if options.chooses and (far or seen):
         return Verdict(best, cautions, found.doubts, found.reasons | {"outliers"})
     doubt = Alternative(best.variance**0.5, f"if {STAND_OUT}", best.options.keywords)
     return Verdict(own, cautions, [doubt])
