@@ -12,25 +12,25 @@ from pathlib import Path
 import nbformat
 import nbgrader.api
 
-from tools.course import release, runner
+from tools.course import handouts, runner
 from tools.course.grade import grade
 from tools.course.names import key
 from tools.course.store import Store
 
 ROOT = Path(__file__).parent.parent
-SETS = release.names(release.SOURCE)
+SETS = handouts.names(handouts.SOURCE)
 # For each new gradebook, nbgrader would start a second Python to ask this again.
 nbgrader.api.get_alembic_version = cache(nbgrader.api.get_alembic_version)
 
 
-def source(name, folder=release.SOURCE):
-    return nbformat.read(release.notebook(folder, name), 4)
+def source(name, folder=handouts.SOURCE):
+    return nbformat.read(handouts.notebook(folder, name), 4)
 
 
 @cache
 def _copies():
     with tempfile.TemporaryDirectory() as folder:
-        release.hand_out(Path(folder))
+        handouts.hand_out(Path(folder))
         return {name: source(name, Path(folder)) for name in SETS}
 
 

@@ -32,14 +32,14 @@ from tests.classroom import (
     source,
     student_copy,
 )
-from tools.course import release, runner
+from tools.course import handouts, runner
 from tools.course.grade import grade
 from tools.course.names import key
 from tools.course.store import Store
 
 COMMAND = [sys.executable, "-m", "tools.course", "grade"]
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONUTF8": "1"}
-EARLIER = sorted(p.parts[-2:] for p in release.SOURCE.parent.glob("earlier/*/*"))
+EARLIER = sorted(p.parts[-2:] for p in handouts.SOURCE.parent.glob("earlier/*/*"))
 
 
 @pytest.mark.parametrize("name", SETS)
@@ -71,7 +71,7 @@ def test_the_model_answers_pass_for_many_ids_and_warn_of_nothing(name):
 
 @pytest.mark.parametrize("number, name", EARLIER)
 def test_the_model_answers_of_earlier_editions_still_pass(number, name):
-    notebook = source(name, release.SOURCE.parent / "earlier" / number)
+    notebook = source(name, handouts.SOURCE.parent / "earlier" / number)
     names = {}
     with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
         for each in notebook.cells:
@@ -82,7 +82,7 @@ def test_the_model_answers_of_earlier_editions_still_pass(number, name):
 
 def test_work_on_ps4_without_the_noise_law_earns_full_marks(tmp_path):
     for student, answers in ("s1", {}), ("s2", DIFFERENT["ps4"]):
-        notebook = source("ps4", release.SOURCE.parent / "earlier" / "2")
+        notebook = source("ps4", handouts.SOURCE.parent / "earlier" / "2")
         cell(notebook, "student-id").source = f"STUDENT_ID = {student!r}"
         for task in answers.keys() - {"law"}:
             cell(notebook, f"{task}-code").source = answers[task]
@@ -94,8 +94,8 @@ def test_work_on_ps4_without_the_noise_law_earns_full_marks(tmp_path):
 
 
 def test_handing_out_again_keeps_an_edited_copy(tmp_path):
-    save(b"my work", release.notebook(tmp_path, "ps1"))
-    release.hand_out(tmp_path)
+    save(b"my work", handouts.notebook(tmp_path, "ps1"))
+    handouts.hand_out(tmp_path)
     assert [path.read_text() for path in tmp_path.glob("*/*.edited-*")] == ["my work"]
 
 
@@ -104,7 +104,7 @@ class TestGoodAndWrongAnswers:
     @classmethod
     def out(cls, tmp_path_factory):
         folder, out = tmp_path_factory.mktemp("in"), tmp_path_factory.mktemp("out")
-        shutil.copytree(release.SOURCE, folder / "reference")
+        shutil.copytree(handouts.SOURCE, folder / "reference")
         for name, answers in DIFFERENT.items():
             save(student_copy(name), folder / "untouched" / f"{name}.ipynb")
             notebook = solved(name, "s42")

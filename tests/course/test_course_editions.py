@@ -23,7 +23,7 @@ from tests.classroom import (
     source,
     without_kernels,
 )
-from tools.course import release
+from tools.course import handouts
 
 ROSTER = "id\n" + "".join(f"s{i}\n" for i in range(1, 9))
 
@@ -47,8 +47,8 @@ def varied(notebook):
 @pytest.fixture
 def hand_in(send, out, tmp_path):
     """Grade ps1, whose source is a new edition. Return whose latest upload counts."""
-    shutil.copytree(release.SOURCE / "ps1", tmp_path / "earlier/1/ps1")
-    save(varied(source("ps1")), release.notebook(tmp_path / "source", "ps1"))
+    shutil.copytree(handouts.SOURCE / "ps1", tmp_path / "earlier/1/ps1")
+    save(varied(source("ps1")), handouts.notebook(tmp_path / "source", "ps1"))
 
     def run(old="", new="", attempt=1, **options):
         files = {}
@@ -102,9 +102,9 @@ def test_the_console_says_why_an_added_test_was_not_run(send, out, tmp_path, cap
     assert "other tasks" not in capsys.readouterr().out
     stricter.cells.append(added := deepcopy(cell(stricter, "mse")))
     added.id = added.metadata.nbgrader.grade_id = "added"
-    save(stricter, release.notebook(tmp_path / "source", "ps1"))
+    save(stricter, handouts.notebook(tmp_path / "source", "ps1"))
     send(work, source=tmp_path / "source")
-    said, held = capsys.readouterr().out, release.notebook(out / "source", "ps1")
+    said, held = capsys.readouterr().out, handouts.notebook(out / "source", "ps1")
     assert "Ran 0" in said and "other tasks" in said and str(held) in said
 
     advised = source("ps1", out / "source")

@@ -22,12 +22,12 @@ from tests.classroom import (
     source,
     student_copy,
 )
-from tools.course import CourseError, release, trial
+from tools.course import CourseError, handouts, trial
 from tools.course.grade import grade
 from tools.course.restore import restore
 from tools.course.submission import parse
 
-EDITIONS = sorted(release.ASSIGNMENTS.glob("[se]*/**/ps?.ipynb"))
+EDITIONS = sorted(handouts.ASSIGNMENTS.glob("[se]*/**/ps?.ipynb"))
 PLOTS = """\
 %matplotlib widget
 import matplotlib
@@ -97,7 +97,7 @@ def test_each_hidden_test_has_a_hint_that_quotes_no_answer(path):
 
 @pytest.mark.parametrize("folder", ["source", "earlier/2"])
 def test_a_route_through_the_damaged_file_has_one_verdict_for_every_id(folder):
-    notebook = source("ps4", release.ASSIGNMENTS / folder)
+    notebook = source("ps4", handouts.ASSIGNMENTS / folder)
     setup, data, test = (cell(notebook, x).source for x in ("setup", "data", "file"))
     for i in range(40):
         names = {"STUDENT_ID": f"id{i}"}
@@ -145,7 +145,7 @@ def test_work_is_judged_by_the_data_that_its_student_was_given():
     edited = student_copy("ps4")
     cell(edited, "data").source = cell(edited, "data").source.replace(scaling, "")
     assert is_scaled(copy) and is_scaled(edited)
-    older = source("ps4", release.ASSIGNMENTS / "earlier/2")
+    older = source("ps4", handouts.ASSIGNMENTS / "earlier/2")
     older.cells.remove(cell(older, "data"))
     assert not is_scaled(older)
 
@@ -156,7 +156,7 @@ def test_a_set_varied_as_the_book_says_is_handed_out_only_when_it_is_sound(tmp_p
     def change(label, old, new):
         assert old in cell(notebook, label).source
         cell(notebook, label).source = cell(notebook, label).source.replace(old, new)
-        save(notebook, release.notebook(folder, "ps2"))
+        save(notebook, handouts.notebook(folder, "ps2"))
 
     cell(notebook, "own-data-code").metadata.nbgrader.grade_id = "parabola-code"
     cell(notebook, "own-data").metadata.nbgrader.grade_id = "parabola"

@@ -1,9 +1,9 @@
 """Grades folders in formats 1 and 2 open whole, and grade their own student copies.
 
-e66a949 wrote everything in release/grades-format-1.zip: `copies` by handing out, and
+e66a949 wrote everything in stored/grades-format-1.zip: `copies` by handing out, and
 `grades` by grading `early` and then `handed-in`, with marks given in between.
 
-a4e72b1 wrote `grades` in release/grades-format-2.zip by grading `early.zip`, and then,
+a4e72b1 wrote `grades` in stored/grades-format-2.zip by grading `early.zip`, and then,
 after marking, `handed-in.zip` with the roster, which moved Al's work from s3 to s2.
 """
 
@@ -36,9 +36,7 @@ from tools.course.store import Store
 
 @pytest.fixture
 def old(tmp_path):
-    with zipfile.ZipFile(
-        Path(__file__).parents[1] / "release/grades-format-1.zip"
-    ) as kept:
+    with zipfile.ZipFile(Path(__file__).parent / "stored/grades-format-1.zip") as kept:
         kept.extractall(tmp_path)
     assert (tmp_path / "grades/format.txt").read_text() == "optk grades, format 1\n"
     return tmp_path
@@ -132,9 +130,7 @@ def test_a_new_folder_grades_the_old_copies_too(old, monkeypatch):
 
 
 def test_format_2_opens_whole(tmp_path, monkeypatch):
-    with zipfile.ZipFile(
-        Path(__file__).parents[1] / "release/grades-format-2.zip"
-    ) as kept:
+    with zipfile.ZipFile(Path(__file__).parent / "stored/grades-format-2.zip") as kept:
         kept.extractall(tmp_path)
     out = tmp_path / "grades"
     without_kernels(monkeypatch)

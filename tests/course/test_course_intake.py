@@ -34,7 +34,7 @@ from tests.classroom import (
     source,
     without_kernels,
 )
-from tools.course import CourseError, download, release
+from tools.course import CourseError, handouts, sent_files
 from tools.course.grade import grade
 from tools.course.identity import SETTLE
 from tools.course.names import key
@@ -311,7 +311,7 @@ def test_only_what_has_changed_is_run(send, out, started, tmp_path):
     corrected = source("ps1")
     cell(corrected, "mse").source += "\n# corrected"
     cell(corrected, "text-22").source += " Be brief."
-    save(corrected, release.notebook(tmp_path / "source", "ps1"))
+    save(corrected, handouts.notebook(tmp_path / "source", "ps1"))
     send({AA: "s1"}, source=tmp_path / "source")
     assert len(started) == 6 and answer(out, "s1") == AA
 
@@ -321,7 +321,7 @@ def test_work_is_graded_by_the_edition_that_it_was_written_on(send, out, tmp_pat
     before = rows(out / "scores.csv")
     changed = source("ps1")
     cell(changed, "mse").metadata.nbgrader.grade_id = "renamed"
-    save(changed, release.notebook(tmp_path / "source", "ps1"))
+    save(changed, handouts.notebook(tmp_path / "source", "ps1"))
     send({AA: "s1"}, source=tmp_path / "source")
     assert rows(out / "scores.csv") == before
     cell(changed, "student-id").source = "STUDENT_ID = 's2'"
@@ -381,7 +381,7 @@ def test_a_students_zip_is_opened_and_a_bad_one_stops_nobody(send, out, tmp_path
 
 @pytest.mark.parametrize("limit, value", [("MAX_UNPACKED", 10**6), ("MAX_FILES", 1)])
 def test_a_zip_past_the_limits_is_refused_at_once(send, out, monkeypatch, limit, value):
-    monkeypatch.setattr(download, limit, value)
+    monkeypatch.setattr(sent_files, limit, value)
     with pytest.raises(CourseError, match="refused"):
         send({AA: "s1", "zeros": bytes(2 * 10**6)})
     assert not out.exists()

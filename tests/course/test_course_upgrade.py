@@ -1,6 +1,6 @@
 """A term that began on an earlier release ends on this one, with the same commands.
 
-release/make_terms.py made the terms, and describes them. Their notebooks really run.
+stored/make_terms.py made the terms, and describes them. Their notebooks really run.
 """
 
 import json
@@ -15,7 +15,7 @@ from tests.classroom import problems, rows
 from tools.course import runner
 from tools.course.__main__ import main
 
-TERMS = Path(__file__).parents[1] / "release" / "terms.tar.xz"
+TERMS = Path(__file__).parent / "stored" / "terms.tar.xz"
 with tarfile.open(TERMS) as archive:
     NAMES = [name for name in archive.getnames() if "/" not in name]
 # b9de380 wrongly exported no score to a roster with no ids. These are out of 30: Al has

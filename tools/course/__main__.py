@@ -6,7 +6,7 @@ import sys
 from datetime import datetime
 from pathlib import Path
 
-from tools.course import CourseError, release, trial
+from tools.course import CourseError, handouts, trial
 from tools.course.grade import grade
 
 
@@ -74,7 +74,7 @@ def main() -> None:
     add("--jobs", type=positive, help="notebooks to run at once (default: one a core)")
     options = vars(parser.parse_args())
     if options.pop("command") == "assignments":
-        return trial.hand_out(release.SOURCE, release.ASSIGNMENTS / "release")
+        return trial.hand_out(handouts.SOURCE, handouts.ASSIGNMENTS / "release")
     for_roster = "id_column", "roster_encoding", "score_columns", "out_of"
     if not options["roster"] and any(options[name] for name in for_roster):
         grading.error("the options for a roster's columns and encoding need --roster")

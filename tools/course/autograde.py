@@ -7,7 +7,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import writes
 from nbgrader.utils import is_solution, rmtree
 
-from tools.course import causes, files, marks, release, runner, submission
+from tools.course import causes, files, handouts, marks, runner, submission
 from tools.course.editions import Edition
 from tools.course.execute import Job
 from tools.course.names import key
@@ -22,7 +22,7 @@ def run(
     """Return the records that were run. Each is saved as soon as it has run."""
     held = {edition.name: edition for edition in known if edition.name}
     digests = {name: files.digest(e.path.read_bytes()) for name, e in held.items()}
-    student_copy = cache(partial(release.student_copy, store.root))
+    student_copy = cache(partial(handouts.student_copy, store.root))
 
     def stamp(version: Version) -> str:
         inputs = digests[version.edition], version.digest, version.extras

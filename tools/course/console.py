@@ -1,6 +1,6 @@
 """Tell the instructor what a run left undone, and how to finish it."""
 
-from tools.course import release
+from tools.course import handouts
 from tools.course.marks import AWAITING
 from tools.course.reports import Results
 from tools.course.store import Store
@@ -14,7 +14,7 @@ def ungraded(store: Store, found: list[Submission], problems: list[list[str]]) -
         print(
             f"{edition.set} is graded on the edition that was handed out, and not on "
             "the other tasks in assignments/source. To check more, add to a hidden "
-            f"test in {release.notebook(store.root / 'source', edition.name)}."
+            f"test in {handouts.notebook(store.root / 'source', edition.name)}."
         )
     faults = [(one.file.label, "; ".join(one.notes)) for one in found if not one.cells]
     faults += [(row[0], row[3]) for row in problems if row[3].startswith("not graded")]

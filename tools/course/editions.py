@@ -13,7 +13,7 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from tools.course import files, release
+from tools.course import files, handouts
 
 
 @dataclass(eq=False)
@@ -54,12 +54,12 @@ class Edition:
 def available(course: Path, source: Path) -> list[Edition]:
     """Take corrections into the folder. Return every edition, those it holds first."""
     found = {}
-    for name in release.names(course / "source"):
-        path = release.notebook(course / "source", name)
+    for name in handouts.names(course / "source"):
+        path = handouts.notebook(course / "source", name)
         held = Edition(re.sub(r"-ed\d+$", "", name), path, name)
         found[held.set, held.tasks] = held
-    for name in release.names(source):
-        new = Edition(name, release.notebook(source, name), current=True)
+    for name in handouts.names(source):
+        new = Edition(name, handouts.notebook(source, name), current=True)
         old = found.get((name, new.tasks), new)
         if old.path.read_bytes() != new.path.read_bytes():
             if any(course.glob(f"submitted/*/{old.name}")):
@@ -67,8 +67,8 @@ def available(course: Path, source: Path) -> list[Edition]:
             _copy(course, new, old.name)
         new.name, found[name, new.tasks] = old.name, new
     for folder in sorted(source.parent.glob("earlier/*")):
-        for name in release.names(folder):
-            old = Edition(name, release.notebook(folder, name))
+        for name in handouts.names(folder):
+            old = Edition(name, handouts.notebook(folder, name))
             found.setdefault((name, old.tasks), old)
     return list(found.values())
 
@@ -77,12 +77,12 @@ def adopt(course: Path, edition: Edition) -> None:
     """Make sure that the folder and its gradebook hold an edition."""
     if not edition.name:
         names = (edition.set + (f"-ed{i}" if i > 1 else "") for i in count(1))
-        taken = release.names(course / "source")
+        taken = handouts.names(course / "source")
         edition.name = next(name for name in names if name not in taken)
         _copy(course, edition, edition.name)
 
 
 def _copy(course: Path, edition: Edition, name: str) -> None:
-    release.notebook(course / "release", name).unlink(missing_ok=True)
-    files.replace(release.notebook(course / "source", name), edition.path.read_bytes())
-    release.student_copy(course, name)
+    handouts.notebook(course / "release", name).unlink(missing_ok=True)
+    files.replace(handouts.notebook(course / "source", name), edition.path.read_bytes())
+    handouts.student_copy(course, name)

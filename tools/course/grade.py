@@ -7,15 +7,15 @@ from tools.course import (
     CourseError,
     autograde,
     console,
-    download,
     editions,
     export,
     filing,
+    handouts,
     identity,
     intake,
     moves,
-    release,
     reports,
+    sent_files,
 )
 from tools.course import roster as rosters
 from tools.course.migrate import migrate
@@ -28,7 +28,7 @@ def grade(
     *,
     roster: Path | None = None,
     timeout: int = 30,
-    source: Path = release.SOURCE,
+    source: Path = handouts.SOURCE,
     id_column: str = "",
     roster_encoding: str = "",
     score_columns: dict[str, str] | None = None,
@@ -46,13 +46,13 @@ def grade(
             "Choose another folder with --out."
         )
     people = rosters.read(roster, id_column, roster_encoding) if roster else None
-    sets = release.names(source)
+    sets = handouts.names(source)
     titles, maxima = dict(score_columns or {}), dict(out_of or {})
     if unknown := {*titles, *maxima, assignment} - {*sets, ""}:
         raise CourseError(f"There is no set {min(unknown)!r}, only {', '.join(sets)}.")
 
     own_roster = roster and roster.resolve()  # it may lie among the submissions
-    sent = [f for f in download.listed(folder) if here / f.label != own_roster]
+    sent = [f for f in sent_files.listed(folder) if here / f.label != own_roster]
 
     with Store(out).alone() as store:
         migrate(store)

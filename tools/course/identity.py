@@ -90,12 +90,12 @@ def keep_apart(store: Store, found: list[Submission], roster: Roster | None) -> 
     new = [(one, _account(one.account, one.file.label)) for one in found if one.cells]
     new = [(one, account) for one, account in new if account and not one.stray]
     for one, account in new:
-        rivals = claims[key(one.student), one.assignment, account.split(":")[0]]
-        rivals[account] = max(_sureness(one, roster), rivals.get(account, 0))
+        claimants = claims[key(one.student), one.assignment, account.split(":")[0]]
+        claimants[account] = max(_sureness(one, roster), claimants.get(account, 0))
     for one, account in new:
-        rivals = claims[key(one.student), one.assignment, account.split(":")[0]]
-        own = rivals[account]
-        if own < SURE and sum(sure >= own for sure in rivals.values()) > 1:
+        claimants = claims[key(one.student), one.assignment, account.split(":")[0]]
+        own = claimants[account]
+        if own < SURE and sum(sure >= own for sure in claimants.values()) > 1:
             note = f"another sender also sent work as {one.student!r}"
             one.notes.append(f"{note}, so this has a row of its own; {SETTLE}")
             system, name = account.split(":", 1)

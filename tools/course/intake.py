@@ -3,10 +3,10 @@
 from collections import Counter, defaultdict
 
 from tools.course import senders
-from tools.course.download import File
 from tools.course.editions import Edition
 from tools.course.names import key
 from tools.course.records import FORCE
+from tools.course.sent_files import File
 from tools.course.store import Store
 from tools.course.submission import Submission, attach, read
 
@@ -32,8 +32,8 @@ def collect(files: list[File], editions: list[Edition]) -> list[Submission]:
         others = beside + upload if one.sender else beside
         near = list(dict.fromkeys(other.file for other in others if not other.cells))
         # Among loose files, scan.png may be anyone's.
-        rivals = any(o.cells and o.typed_id != one.typed_id for o in beside)
-        if near and (one.sender or not rivals):
+        is_shared = any(o.cells and o.typed_id != one.typed_id for o in beside)
+        if near and (one.sender or not is_shared):
             used += attach(one, near)
     return [one for one in found if one.file not in used]
 

@@ -83,8 +83,8 @@ def _refuse_a_shared_row(store: Store, placed: list[Submission]) -> None:
         record = store.record(one.student, one.assignment)
         held = {v.sender: v for v in record.versions if v.sender and not v.moved_to}
         for sender, version in held.items() if one.account not in held else ():
-            rival = sender.split(":")[0] == one.account.split(":")[0]
-            if rival and (one.student, sender) not in vouched:
+            same_system = sender.split(":")[0] == one.account.split(":")[0]
+            if same_system and (one.student, sender) not in vouched:
                 raise CourseError(
                     f"Nothing was graded, since {one.student} already has "
                     f"{version.file} from another sender. Put that in its student's "

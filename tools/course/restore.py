@@ -15,9 +15,9 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 from nbgrader.utils import is_grade, is_locked, is_solution
 
 from tools.course import pictures
+from tools.course.handouts import ID_LINE
 from tools.course.names import squeezed
 from tools.course.python_code import additions, skip_installs
-from tools.course.release import ID_LINE
 from tools.course.submission import Cell
 
 Own = dict[int, Cell]  # the student's form of each cell, by its place in the copy

@@ -54,7 +54,7 @@ class Roster:
 
 
 def read(path: Path, id_column: str = "", encoding: str = "") -> Roster:
-    roster, first_line = _table(path, _decode(path, encoding), id_column)
+    roster, first_line = _split(path, _decode(path, encoding), id_column)
     titles = roster.titles
     roster.system = _system(titles)
     people = [
@@ -144,7 +144,7 @@ def _refuse_damaged_utf8(path: Path, data: bytes) -> None:
         )
 
 
-def _table(path: Path, text: str, id_column: str) -> tuple[Roster, int]:
+def _split(path: Path, text: str, id_column: str) -> tuple[Roster, int]:
     """Find the separator, and the row of titles: the one that has most known ones."""
 
     def weight(row: list[str]) -> tuple[int, int]:
@@ -222,11 +222,11 @@ def _id_columns(
         ids.insert(0, titles.index(squeezed(chosen)))
     else:
         plain = [i for i in ids if titles[i] == "id"]
-        rivals = plain or ids
-        if len({tuple(row[i] for row in people) for i in rivals}) > 1:
+        candidates = plain or ids
+        if len({tuple(row[i] for row in people) for i in candidates}) > 1:
             raise CourseError(
                 "The roster's ids may be in any of "
-                f"{_listed([header[i] for i in rivals])}. Choose with --id-column."
+                f"{_listed([header[i] for i in candidates])}. Choose with --id-column."
             )
         ids = plain + ids
     return ids + logins or ([] if account is None else [account])

@@ -7,8 +7,8 @@ from typing import Any
 
 import yaml  # type: ignore[import-untyped, unused-ignore]
 
-from tools.course.download import File, Unreadable
 from tools.course.names import canonical
+from tools.course.sent_files import File, Unreadable
 
 CANVAS = re.compile(
     r"(?P<prefix>(?!ps\d)(?P<name>[^_]+_)??(?P<late>(?i:late)_)?"

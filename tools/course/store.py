@@ -10,7 +10,7 @@ from pathlib import Path
 
 from nbgrader.api import Gradebook
 
-from tools.course import CourseError, files, release
+from tools.course import CourseError, files, handouts
 from tools.course.names import key
 from tools.course.records import Record, Version
 
@@ -88,7 +88,7 @@ class Store:
 
     def path(self, stage: str, student: str, edition: str) -> Path:
         """Return the "submitted" or "autograded" notebook of a student, by key."""
-        return release.notebook(self.root / stage / student, edition)
+        return handouts.notebook(self.root / stage / student, edition)
 
     def kept(self, record: Record, version: Version) -> Path:
         return self.root / "versions" / key(record.student) / record.set / version.kept

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from tools.course import files, pictures
-from tools.course.download import File, Unreadable
 from tools.course.editions import Edition
 from tools.course.names import clean
 from tools.course.records import Version
 from tools.course.senders import Sender
+from tools.course.sent_files import File, Unreadable
 
 
 @dataclass(frozen=True)

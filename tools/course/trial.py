@@ -5,16 +5,16 @@ from pathlib import Path
 
 from nbgrader.utils import determine_grade, is_grade
 
-from tools.course import CourseError, causes, files, release, runner, submission
+from tools.course import CourseError, causes, files, handouts, runner, submission
 from tools.course.execute import Job
 from tools.course.restore import restore
 
 
 def hand_out(source: Path, destination: Path) -> None:
     """Write the student copies, if model answers pass and blank ones earn nothing."""
-    copies, jobs, faults = release.student_copies(source), [], []
+    copies, jobs, faults = handouts.student_copies(source), [], []
     for name, copy in copies.items():
-        original = files.read_notebook(release.notebook(source, name))
+        original = files.read_notebook(handouts.notebook(source, name))
         for who, answers in ("model answer", original), ("blank copy", copy):
             cells = submission.parse(json.dumps(answers).encode())
             work, _ = restore(copy, cells, "reference")
@@ -30,5 +30,5 @@ def hand_out(source: Path, destination: Path) -> None:
                 faults.append(f"{who} scores {score:g} of {most:g} in {task!r}. {why}")
     if faults:
         raise CourseError("\n".join([*sorted(faults), "No copies were written."]))
-    release.hand_out(destination, copies)
+    handouts.hand_out(destination, copies)
     print(f"Checked the sets, and wrote copies to {destination}")

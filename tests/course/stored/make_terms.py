@@ -2,7 +2,7 @@
 
 Run it from the repository's root, with .venv active:
 
-    python -m tests.release.make_terms
+    python -m tests.course.stored.make_terms
 
 Each folder in the archive is one term. It holds the downloads and rosters, `grades`
 as the release left it after the first set was marked, `commands.json` with the rest
@@ -22,12 +22,12 @@ import tarfile
 import tempfile
 import zipfile
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 from nbgrader import api
 
 from tools.course import __main__ as course
-from tools.course import release
 
 NAMES = {1: "Al Berg", 2: "Bo Ito", 3: "Cy Roy"}
 # The release that grades, the roster, the sets in order, the release that handed
@@ -143,7 +143,9 @@ def make_terms_of(commit, scratch):
     """Run in a process that imports optk and tools from that commit."""
     assert Path(course.__file__).is_relative_to(scratch / commit)
     api.get_alembic_version = cache(api.get_alembic_version)  # only saves time
-    release.hand_out(scratch / commit / "assignments" / "release")
+    import_module("tools.course.release").hand_out(
+        scratch / commit / "assignments" / "release"
+    )
     for name, (grader, kind, sets, author, options) in TERMS.items():
         if grader == commit:
             term(scratch / "terms" / name, kind, sets, scratch / author, options)
