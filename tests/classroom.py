@@ -1,24 +1,30 @@
 """Make students' notebooks, and read what grading them wrote."""
 
+import contextlib
 import csv
 import json
 import tempfile
 import zipfile
 from copy import deepcopy
-from functools import cache
+from functools import cache, partial
 from itertools import count
 from pathlib import Path
 
 import nbformat
 import nbgrader.api
+import psutil
 
-from tools.course import handouts, runner
-from tools.course.grade import grade
+from tools.course import grade as grading
+from tools.course import handouts, runner, sandbox
 from tools.course.names import key
 from tools.course.store import Store
 
 ROOT = Path(__file__).parent.parent
 SETS = handouts.names(handouts.SOURCE)
+# The tests' notebooks are our own, so they may run where nothing can confine them.
+UNCONFINED = sandbox.fault()
+OPTIONS = ["--no-sandbox"] if UNCONFINED else []
+grade = partial(grading.grade, confined=not UNCONFINED)
 # For each new gradebook, nbgrader would start a second Python to ask this again.
 nbgrader.api.get_alembic_version = cache(nbgrader.api.get_alembic_version)
 
@@ -148,14 +154,29 @@ def mark_all(out, student, name, points, comment=None):
     mark(out, student, name, comment, **dict.fromkeys(written, points))
 
 
+def processes(name):
+    """Find the processes that a notebook started with `name` as their last argument."""
+    running = psutil.process_iter(["cmdline"])
+    return [each for each in running if (each.info["cmdline"] or [])[-1:] == [name]]
+
+
+def have_ended(found):
+    for process in psutil.wait_procs(found, 2)[1]:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            if process.status() != psutil.STATUS_ZOMBIE:
+                return False
+    return True
+
+
 def without_kernels(monkeypatch):
     """Pass every code task unrun. Return a list that gains each job."""
     started = []
 
-    def run_all(jobs, timeout, at_once):
+    def run_all(jobs, *limits):
         for job in jobs:
             started.append(job)
             yield job, job.notebook
 
     monkeypatch.setattr(runner, "run_all", run_all)
+    monkeypatch.setattr(sandbox, "fault", lambda *private: "")
     return started

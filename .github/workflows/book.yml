@@ -20,11 +20,13 @@ jobs:
         with:
           python-version: "3.11"
       - run: pip install uv
-      - run: sudo apt-get update && sudo apt-get install -y --no-install-recommends $(cat .ci/tex-packages)
+      - run: sudo apt-get update && sudo apt-get install -y --no-install-recommends bubblewrap $(cat .ci/tex-packages)
+      # Ubuntu keeps bubblewrap from making its namespaces. This machine is thrown away.
+      - run: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
       - run: python tasks.py pdf
       - run: python tasks.py book
       - run: .venv/bin/python -m tests.runtime
-      - run: python tasks.py test
+      - run: OPTK_REQUIRE_SANDBOX=1 python tasks.py test
       - run: python tasks.py lowest
       - uses: actions/upload-pages-artifact@v5
         with:

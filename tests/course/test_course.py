@@ -11,19 +11,22 @@ import warnings
 from copy import deepcopy
 
 import nbformat
-import psutil
 import pytest
 from nbformat.v4 import new_code_cell, new_raw_cell
 
 from optk import AssumptionWarning
 from tests.answers import DIFFERENT, WRONG
 from tests.classroom import (
+    OPTIONS,
     ROOT,
     SETS,
     cell,
     feedback,
+    grade,
+    have_ended,
     mark,
     problems,
+    processes,
     reported,
     rows,
     save,
@@ -31,13 +34,13 @@ from tests.classroom import (
     solved,
     source,
     student_copy,
+    without_kernels,
 )
 from tools.course import handouts, runner
-from tools.course.grade import grade
 from tools.course.names import key
 from tools.course.store import Store
 
-COMMAND = [sys.executable, "-m", "tools.course", "grade"]
+COMMAND = [sys.executable, "-m", "tools.course", "grade", *OPTIONS]
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONUTF8": "1"}
 EARLIER = sorted(p.parts[-2:] for p in handouts.SOURCE.parent.glob("earlier/*/*"))
 
@@ -318,55 +321,62 @@ class TestAMessyClass:
         assert (out / first["kept"]).read_bytes() == sent.read_bytes()
 
 
-def hanging(student, pid):
-    """Make a notebook that gives its process id, and then sleeps through Ctrl-C."""
+def hanging(student, name):
+    """Make a notebook that names its process, and then sleeps through Ctrl-C."""
     notebook = solved("ps1", student)
-    cell(notebook, "matrix-code").source += (
-        f"\nimport os, signal, time\nif not Path({str(pid)!r}).exists():\n"
-        f"    Path({str(pid)!r}).write_text(str(os.getpid()))\n"
-        "    signal.signal(signal.SIGINT, signal.SIG_IGN)\n    time.sleep(300)"
-    )
+    code = f"""\
+import signal, subprocess, sys, time
+signal.signal(signal.SIGINT, signal.SIG_IGN)
+subprocess.Popen([sys.executable, "-c", "import time; time.sleep(300)", {name!r}])
+time.sleep(300)"""
+    notebook.cells.append(new_code_cell(code))
     return notebook
-
-
-def has_ended(pid):
-    try:
-        process = psutil.Process(int(pid.read_text()))
-        return psutil.wait_procs([process], 1)[0] or process.status() == "zombie"
-    except psutil.NoSuchProcess:
-        return True
 
 
 @pytest.mark.parametrize(
     "timeout", [8, 300], ids=["by nbgrader", "by the overall limit"]
 )
 def test_a_loop_that_ignores_interrupts_is_ended(tmp_path, monkeypatch, timeout):
-    save(hanging("x", tmp_path / "pid"), tmp_path / "in" / "ps1.ipynb")
-    monkeypatch.setattr(runner, "CELLS_ALLOWED", 0)
+    save(hanging("x", str(tmp_path)), tmp_path / "in" / "ps1.ipynb")
+    seen, wait = [], runner.wait
+
+    def watch(sentinels, patience):
+        """Once the notebook hangs, let the overall limit run out at once."""
+        while not (seen or wait(sentinels, 0.1)):
+            for child in processes(str(tmp_path)):
+                seen.extend([child, child.parent()])
+        return wait(sentinels, 0 if timeout == 300 else patience)
+
+    monkeypatch.setattr(runner, "wait", watch)
+    if timeout == 300:
+        monkeypatch.setattr(runner, "CELLS_ALLOWED", 0)
+        monkeypatch.setattr(runner, "GRACE", 0)
     grade(tmp_path / "in", tmp_path / "out", timeout=timeout)
     assert "could not be stopped" in feedback(tmp_path / "out", "x", "ps1")
-    assert has_ended(tmp_path / "pid")
+    assert seen and have_ended(seen)
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends Ctrl-C to a process group")
 def test_ctrl_c_ends_the_kernels_and_the_next_run_carries_on(tmp_path):
-    pid, out = tmp_path / "pid", tmp_path / "grades"
+    out, name = tmp_path / "grades", str(tmp_path)
     save(solved("ps1", "a"), tmp_path / "in" / "a_ps1.ipynb")
-    save(hanging("b", pid), tmp_path / "in" / "b_ps1.ipynb")
-    command = [*COMMAND, "in", "--jobs", "1"]
+    save(hanging("b", name), tmp_path / "in" / "b_ps1.ipynb")
     with subprocess.Popen(
-        command,
+        [*COMMAND, "in", "--jobs", "1"],
         cwd=tmp_path,
         env=ENVIRONMENT,
         start_new_session=True,
         stderr=subprocess.PIPE,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as first:
-        while first.poll() is None and not (pid.exists() and pid.read_text()):
+        while not (seen := processes(name)) and first.poll() is None:
             time.sleep(0.1)
+        kernel = seen[0].parent()
         os.killpg(first.pid, signal.SIGINT)
         assert first.communicate()[1].strip().startswith(b"Stopped.")
-    assert has_ended(pid)
-    again = subprocess.run(command, cwd=tmp_path, env=ENVIRONMENT, capture_output=True)
-    assert b"Ran 1 notebooks" in again.stdout and not problems(out)
+    assert have_ended([kernel, *seen])
+    with pytest.MonkeyPatch.context() as patch:
+        started = without_kernels(patch)
+        grade(tmp_path / "in", out)
+    assert [job.about[0].student for job in started] == ["b"] and not problems(out)
     assert [scores(out, student, "ps1")["total"] for student in "ab"] == ["20", "20"]

@@ -3,8 +3,10 @@
 import contextlib
 import json
 import re
+import sys
 from collections import Counter
 from itertools import product
+from pathlib import Path
 
 import nbformat
 import numpy as np
@@ -14,6 +16,7 @@ import optk
 from tests.classroom import (
     cell,
     feedback,
+    grade,
     problems,
     reported,
     save,
@@ -22,8 +25,7 @@ from tests.classroom import (
     source,
     student_copy,
 )
-from tools.course import CourseError, handouts, trial
-from tools.course.grade import grade
+from tools.course import CourseError, handouts, sandbox, trial
 from tools.course.restore import restore
 from tools.course.submission import parse
 
@@ -47,7 +49,7 @@ def difference_variance(y, d):
 HELPER = b"import numpy as np\nvariance = lambda y, d: np.mean(np.correlate(y, d) ** 2)"
 
 
-def test_plots_cost_nothing_and_a_missing_module_is_reported(tmp_path):
+def test_plots_cost_nothing_and_a_missing_module_is_reported(tmp_path, monkeypatch):
     folder, out, later = tmp_path / "in", tmp_path / "out", tmp_path / "packages"
     answers = {
         "plots": {"estimator": PLOTS},
@@ -78,6 +80,7 @@ def test_plots_cost_nothing_and_a_missing_module_is_reported(tmp_path):
         assert name in feedback(out, who, "ps1")
 
     save(HELPER, later / "algebra.py")  # as if the instructor had installed it
+    monkeypatch.setattr(sandbox, "visible", lambda old=sandbox.visible: [*old(), later])
     grade(folder, out)
     assert scores(out, "package", "ps1")["total"] == "20"
     assert not reported(out, "package", "is missing")
@@ -150,7 +153,9 @@ def test_work_is_judged_by_the_data_that_its_student_was_given():
     assert not is_scaled(older)
 
 
-def test_a_set_varied_as_the_book_says_is_handed_out_only_when_it_is_sound(tmp_path):
+def test_a_set_varied_as_the_book_says_is_handed_out_only_when_it_is_sound(
+    tmp_path, monkeypatch
+):
     notebook, folder, copies = source("ps2"), tmp_path / "source", tmp_path / "release"
 
     def change(label, old, new):
@@ -174,5 +179,6 @@ def test_a_set_varied_as_the_book_says_is_handed_out_only_when_it_is_sound(tmp_p
 
     cell(notebook, "products-code").source = cell(source("ps2"), "products-code").source
     change("own-data", "np.poly([1, 1, ", "np.poly([1, 1, 1, ")
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent))  # no bubblewrap
     trial.hand_out(folder, copies)
     assert "0.01 * i**2" in cell(source("ps2", copies), "data").source

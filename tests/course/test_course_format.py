@@ -19,6 +19,7 @@ from tests.classroom import (
     cell,
     feedback,
     fill,
+    grade,
     problems,
     reported,
     rows,
@@ -29,7 +30,6 @@ from tests.classroom import (
     without_kernels,
 )
 from tools.course import files
-from tools.course.grade import grade
 from tools.course.migrate import migrate
 from tools.course.store import Store
 

@@ -23,6 +23,7 @@ from tests.classroom import (
     cell,
     exported,
     feedback,
+    grade,
     mark,
     pack,
     problems,
@@ -35,7 +36,6 @@ from tests.classroom import (
     without_kernels,
 )
 from tools.course import CourseError, handouts, sent_files
-from tools.course.grade import grade
 from tools.course.identity import SETTLE
 from tools.course.names import key
 from tools.course.store import Store

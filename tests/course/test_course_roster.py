@@ -14,8 +14,10 @@ import zipfile
 import pytest
 
 from tests.classroom import (
+    OPTIONS,
     ROOT,
     feedback,
+    grade,
     mark,
     pack,
     problems,
@@ -28,7 +30,6 @@ from tests.classroom import (
 )
 from tools.course import CourseError, roster
 from tools.course.__main__ import scale
-from tools.course.grade import grade
 from tools.course.names import key
 from tools.course.store import Store
 
@@ -137,6 +138,7 @@ def test_accents_are_no_trouble_in_an_ascii_locale(tmp_path):
             "grade",
             "in.zip",
             "--roster=roster.csv",
+            *OPTIONS,
         ],
         cwd=tmp_path,
         env=os.environ | plain | {"PYTHONPATH": str(ROOT)},

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.classroom import problems, rows
+from tests.classroom import OPTIONS, problems, rows
 from tools.course import runner
 from tools.course.__main__ import main
 
@@ -49,7 +49,7 @@ def test_the_exports_are_those_of_the_old_release(
     monkeypatch.chdir(tmp_path / term)
     monkeypatch.setattr(runner, "run_all", run_once)
     for i, command in enumerate(json.loads(Path("commands.json").read_bytes())):
-        monkeypatch.setattr(sys, "argv", ["tasks.py", *command])
+        monkeypatch.setattr(sys, "argv", ["tasks.py", *command, *OPTIONS])
         main()
         old, new = Path("expected", str(i)), Path("grades/return")
         assert sorted(p.name for p in new.iterdir()) == sorted(

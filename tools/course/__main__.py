@@ -72,6 +72,12 @@ def main() -> None:
     add("--force", action="store_true", help="make these files count")
     add("--timeout", type=positive, default=30, help="seconds for a cell, if not 30")
     add("--jobs", type=positive, help="notebooks to run at once (default: one a core)")
+    add(
+        "--no-sandbox",
+        dest="confined",
+        action="store_false",
+        help="run students' code with your rights, in a machine you can throw away",
+    )
     options = vars(parser.parse_args())
     if options.pop("command") == "assignments":
         return trial.hand_out(handouts.SOURCE, handouts.ASSIGNMENTS / "release")

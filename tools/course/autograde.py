@@ -17,7 +17,11 @@ from tools.course.store import Store
 
 
 def run(
-    store: Store, known: list[Edition], timeout: int, at_once: int | None
+    store: Store,
+    known: list[Edition],
+    timeout: int,
+    at_once: int | None,
+    confined: bool,
 ) -> list[Record]:
     """Return the records that were run. Each is saved as soon as it has run."""
     held = {edition.name: edition for edition in known if edition.name}
@@ -34,7 +38,8 @@ def run(
     # What format 1 graded stands, until its file is seen.
     due = [(r, v) for r, v in store.counting() if v.file and is_due(r, v)]
     jobs = (_job(store, r, v, student_copy(r.edition), held[r.edition]) for r, v in due)
-    with contextlib.closing(runner.run_all(jobs, timeout, at_once)) as outcomes:
+    outcomes = runner.run_all(jobs, timeout, at_once, confined)
+    with contextlib.closing(outcomes):
         for i, (job, outcome) in enumerate(outcomes, 1):
             record, notes = job.about
             settled = _finish(store, job, outcome, timeout)
@@ -88,6 +93,8 @@ def _finish(store: Store, job: Job, outcome: NotebookNode | str, timeout: int) -
             notes.append(f"graded again: the code scored {before:g}, and now {now:g}")
         if stopped := causes.timed_out(outcome):
             notes.append(f"a cell was stopped after {timeout} s: an endless loop?")
+        if causes.out_of_memory(outcome):
+            notes.append("a cell asked for more memory than it may have")
         missing = causes.missing_modules(outcome)
         notes += [f"the module {m!r} is missing, so a task may fail" for m in missing]
         settled = not missing

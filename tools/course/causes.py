@@ -16,6 +16,10 @@ def timed_out(notebook: NotebookNode) -> bool:
     return any(e.ename in STOPPED for cell in notebook.cells for e in _errors(cell))
 
 
+def out_of_memory(notebook: NotebookNode) -> bool:
+    return any("MemoryError" in e.ename for c in notebook.cells for e in _errors(c))
+
+
 def missing_modules(notebook: NotebookNode) -> list[str]:
     """Name the modules that the code could not find, if any task failed."""
     errors = "\n".join(e.evalue for cell in notebook.cells for e in _errors(cell))

@@ -1,10 +1,8 @@
 """Run one restored notebook with its hidden tests."""
 
-import os
 import re
 from copy import deepcopy
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from nbformat import NotebookNode
@@ -25,21 +23,16 @@ class Job:
     about: Any = None
 
 
-def execute(job: Job, timeout: int, folder: Path) -> NotebookNode:
+def execute(job: Job, timeout: int, config: Config) -> NotebookNode:
     """Return the notebook with its hidden tests and its outputs, as nbgrader would."""
     notebook, originals = job.notebook, {c.id: c.source for c in job.source.cells}
     for cell in filter(is_locked, filter(is_grade, notebook.cells)):
         cell.source = originals[cell.id]
     script, retries = _script(notebook, originals)
 
-    config = Config()
-    # Kernels that start together can pick the same port. A socket's path must be short.
-    if os.name == "posix" and len(os.fsencode(folder)) < 90:
-        config.KernelManager = Config(transport="ipc", ip=str(folder / "k"))
-    (folder / "work").mkdir()
     running = Execute(timeout=timeout, shutdown_kernel="immediate", config=config)
     script.cells.insert(0, new_code_cell(_call("start")))
-    running.preprocess(script, {"metadata": {"path": str(folder / "work")}})
+    running.preprocess(script, {})
     del script.cells[0]
 
     for cell, ran in zip(notebook.cells, script.cells, strict=False):
@@ -47,10 +40,12 @@ def execute(job: Job, timeout: int, folder: Path) -> NotebookNode:
             # nbgrader gives no points to a test that prints a warning.
             cell.outputs = [o for o in ran.outputs if o.get("name") != "stderr"]
             cell.execution_count = ran.execution_count
+    tasks = [c.metadata.nbgrader.grade_id for c in filter(is_grade, notebook.cells)]
     for place, ran in zip(retries, script.cells[len(notebook.cells) :], strict=True):
-        printed = [o.text for o in ran.outputs if o.get("name") == "stdout"]
-        if models := "".join(printed).strip():
-            text = FORGIVEN.format(models)
+        # This cell had the model answers, so nothing that it printed is passed on.
+        printed = "".join(o.text for o in ran.outputs if o.get("name") == "stdout")
+        if used := [repr(task) for task in tasks if repr(task) in printed]:
+            text = FORGIVEN.format(" and ".join(used))
             notebook.cells[place].outputs = [new_output("stream", text=text)]
     LimitOutput().preprocess(notebook, {})
     return notebook

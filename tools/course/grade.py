@@ -15,6 +15,7 @@ from tools.course import (
     intake,
     moves,
     reports,
+    sandbox,
     sent_files,
 )
 from tools.course import roster as rosters
@@ -37,6 +38,7 @@ def grade(
     assignment: str = "",
     force: bool = False,
     jobs: int | None = None,
+    confined: bool = True,
 ) -> None:
     """Grade everything in `folder`, which may be a zip, and keep it all in `out`."""
     here, there = folder.resolve(), out.resolve()
@@ -53,6 +55,9 @@ def grade(
 
     own_roster = roster and roster.resolve()  # it may lie among the submissions
     sent = [f for f in sent_files.listed(folder) if here / f.label != own_roster]
+
+    if confined:
+        sandbox.require(source, folder, out, *filter(None, [roster]))
 
     with Store(out).alone() as store:
         migrate(store)
@@ -73,7 +78,7 @@ def grade(
         enrolled = people.students if people else []
         store.enrol(enrolled + [one.student for one in found])
         filing.file_all(store, found, due, force)
-        ran = autograde.run(store, known, timeout, jobs)
+        ran = autograde.run(store, known, timeout, jobs, confined)
         before = reports.finished(store)
         results = reports.write(store, known, enrolled)
         changed = {name for name, _, _ in before ^ reports.finished(store)}

@@ -5,7 +5,15 @@ from pathlib import Path
 
 from nbgrader.utils import determine_grade, is_grade
 
-from tools.course import CourseError, causes, files, handouts, runner, submission
+from tools.course import (
+    CourseError,
+    causes,
+    files,
+    handouts,
+    runner,
+    sandbox,
+    submission,
+)
 from tools.course.execute import Job
 from tools.course.restore import restore
 
@@ -19,7 +27,8 @@ def hand_out(source: Path, destination: Path) -> None:
             cells = submission.parse(json.dumps(answers).encode())
             work, _ = restore(copy, cells, "reference")
             jobs.append(Job(work, original, (f"{name}'s {who}", answers)))
-    for job, outcome in runner.run_all(jobs, 30):
+    # This code is our own. It is confined if it can be, only to run as students' will.
+    for job, outcome in runner.run_all(jobs, 30, None, not sandbox.fault()):
         who, answers = job.about
         if isinstance(outcome, str):
             raise CourseError(f"{who} did not run, so nothing was written: {outcome}.")

@@ -75,4 +75,4 @@ def retry(
         full_marks = test(task, given, source) is None
     forgiven.add(task)
     if full_marks:
-        print(" and ".join(map(repr, wrong)))
+        print(wrong)
