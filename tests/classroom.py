@@ -117,7 +117,8 @@ def exported(out, name):
     for row in rows(out / "return" / f"{name}-scores.csv"):
         ids = "SIS User ID", "ID number", "id", "Email address", "Identifier"
         student = next(filter(None, map(row.get, ids)), "")
-        found[student] = row.get("Grade") or row.get(name)
+        title = next((t for t in row if t.split(" (")[0] == name), "Grade")
+        found[student] = row.get(title)
     return {student: score for student, score in found.items() if student and score}
 
 
@@ -149,7 +150,7 @@ def mark(out, student, name="ps1", comment=None, **points):
 
 
 def mark_all(out, student, name, points, comment=None):
-    cells = (c.metadata.get("nbgrader", {}) for c in source(name).cells)
+    cells = (c.metadata.get("nbgrader", {}) for c in source(name, out / "source").cells)
     written = [c["grade_id"] for c in cells if c.get("solution") and c.get("grade")]
     mark(out, student, name, comment, **dict.fromkeys(written, points))
 

@@ -129,6 +129,23 @@ def test_a_new_folder_grades_the_old_copies_too(old, monkeypatch):
     assert problems(old / "new") == [("blank", "the file is blank")]
 
 
+def test_a_lost_outcome_of_format_1_is_run_again_from_its_copy(old):
+    out = old / "grades"
+    before = rows(out / "scores.csv")
+    (out / "autograded/s001-7e3bc8/ps1/ps1.ipynb").unlink()
+    grade(old / "early", out)
+    assert rows(out / "scores.csv") == before
+
+
+def test_work_from_format_1_moves_to_the_folder_that_it_is_put_in(old, monkeypatch):
+    without_kernels(monkeypatch)
+    name = "aa_123_456_ps1.ipynb"
+    save((old / "handed-in" / name).read_bytes(), old / "in/s002" / name)
+    grade(old / "in", old / "grades")
+    assert scores(old / "grades", "s002", "ps1")["verdict"] == "3.5"
+    assert reported(old / "grades", "s002", "moved, with any marks, from 's001'")
+
+
 def test_format_2_opens_whole(tmp_path, monkeypatch):
     with zipfile.ZipFile(Path(__file__).parent / "stored/grades-format-2.zip") as kept:
         kept.extractall(tmp_path)

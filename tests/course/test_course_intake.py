@@ -36,6 +36,7 @@ from tests.classroom import (
     without_kernels,
 )
 from tools.course import CourseError, handouts, sent_files
+from tools.course.grade import UNTIMED
 from tools.course.identity import SETTLE
 from tools.course.names import key
 from tools.course.store import Store
@@ -341,6 +342,7 @@ def test_lateness_is_shown_and_a_systems_own_files_are_ignored(send, out):
     }
     send(files, due=datetime(2026, 10, 4, 17))
     assert set(problems(out)) == {
+        ("", UNTIMED),  # of Canvas's file
         ("s2", "late"),
         ("s3", "late: sent 2026-10-05 13:01:00"),
     }
@@ -455,13 +457,13 @@ def test_two_runs_cannot_share_a_folder(send, out):
 
 def test_refuses_folders_that_it_should_not_touch(tmp_path):
     for name in "in/a", "mine/notes", "newer/format.txt":
-        save(b"optk grades, format 3", tmp_path / name)
+        save(b"optk grades, format 4", tmp_path / name)
     for folder, out, message in [
         ("none", "out", "not a folder"),
         ("in", "in/out", "stay apart"),
         ("in", "mine", "not empty"),
         ("in", "stats [1]", "in its path"),
-        ("in", "newer", "format 3"),
+        ("in", "newer", "format 4"),
     ]:
         with pytest.raises(CourseError, match=message):
             grade(tmp_path / folder, tmp_path / out)

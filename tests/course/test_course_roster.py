@@ -113,9 +113,6 @@ def test_a_doubtful_roster_is_refused_with_the_cure(tmp_path, text, message):
 def test_debris_in_a_roster_is_not_taken_for_a_student(tmp_path):
     people = read(tmp_path, "```\nid,name\ns1,Zo\0ë\n```\n")
     assert list(filter(None, people.students)) == [people.find("Zoë")] == ["s1"]
-    (tmp_path / "roster.csv").write_bytes("id,name\n1,Zoë\n2,A".encode() + b"\xe9\n")
-    with pytest.raises(CourseError, match="stray byte on line 3"):
-        roster.read(tmp_path / "roster.csv")
 
 
 def test_options_settle_the_column_and_the_encoding(tmp_path, capsys):
@@ -124,6 +121,10 @@ def test_options_settle_the_column_and_the_encoding(tmp_path, capsys):
     assert "--roster-encoding" in capsys.readouterr().out
     people = roster.read(tmp_path / "roster.csv", "numer", "cp1250")
     assert people.find("łukasz") == people.find("a") == "1"
+    (tmp_path / "roster.csv").write_text("id,name\n1,Żółć Żółć\n", encoding="cp1250")
+    assert roster.read(tmp_path / "roster.csv", "", "windows-1250").find("żółć żółć")
+    with pytest.raises(CourseError, match="not text in klingon"):
+        roster.read(tmp_path / "roster.csv", "", "klingon")
 
 
 def test_accents_are_no_trouble_in_an_ascii_locale(tmp_path):

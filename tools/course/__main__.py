@@ -70,6 +70,11 @@ def main() -> None:
     )
     add("--due", type=deadline, metavar="TIME", help="report uploads after it as late")
     add("--force", action="store_true", help="make these files count")
+    add(
+        "--replace-grades",
+        action="store_true",
+        help="export this download's scores over grades that were typed by hand",
+    )
     add("--timeout", type=positive, default=30, help="seconds for a cell, if not 30")
     add("--jobs", type=positive, help="notebooks to run at once (default: one a core)")
     add(
@@ -81,9 +86,15 @@ def main() -> None:
     options = vars(parser.parse_args())
     if options.pop("command") == "assignments":
         return trial.hand_out(handouts.SOURCE, handouts.ASSIGNMENTS / "release")
-    for_roster = "id_column", "roster_encoding", "score_columns", "out_of"
+    for_roster = (
+        "id_column",
+        "roster_encoding",
+        "score_columns",
+        "out_of",
+        "replace_grades",
+    )
     if not options["roster"] and any(options[name] for name in for_roster):
-        grading.error("the options for a roster's columns and encoding need --roster")
+        grading.error("the options for a roster and its export need --roster")
     grade(**options)
 
 

@@ -25,30 +25,42 @@ def run(
 ) -> list[Record]:
     """Return the records that were run. Each is saved as soon as it has run."""
     held = {edition.name: edition for edition in known if edition.name}
-    digests = {name: files.digest(e.path.read_bytes()) for name, e in held.items()}
     student_copy = cache(partial(handouts.student_copy, store.root))
-
-    def stamp(version: Version) -> str:
-        inputs = digests[version.edition], version.digest, version.extras
-        return files.digest(repr(inputs).encode())
-
-    def is_due(record: Record, version: Version) -> bool:
-        return record.stamp != stamp(version) or 0 < record.stopped_after < timeout
-
-    # What format 1 graded stands, until its file is seen.
-    due = [(r, v) for r, v in store.counting() if v.file and is_due(r, v)]
+    due = [(r, v) for r, v in store.counting() if _is_due(store, r, v, timeout)]
+    lost = [record for record, v in due if not store.kept(record, v).is_file()]
+    for record in lost:
+        record.notes = ["not graded: its copy in versions/ is lost; send it again"]
+        record.graded, record.stamp = False, ""
+        store.save(record)
+    due = [(record, version) for record, version in due if record not in lost]
     jobs = (_job(store, r, v, student_copy(r.edition), held[r.edition]) for r, v in due)
     outcomes = runner.run_all(jobs, timeout, at_once, confined)
     with contextlib.closing(outcomes):
         for i, (job, outcome) in enumerate(outcomes, 1):
             record, notes = job.about
             settled = _finish(store, job, outcome, timeout)
-            record.stamp = stamp(record.version) if settled else ""
+            record.stamp = stamp(store, record.version) if settled else ""
             store.save(record)
             said = "; ".join(notes) or "graded"
             print(f"[{i}/{len(due)}] {record.version.file}: {said}", flush=True)
     print(f"Ran {len(due)} notebooks. Unchanged: {len(store.counting()) - len(due)}.")
-    return [record for record, _ in due]
+    return [record for record, _ in due] + lost
+
+
+def stamp(store: Store, version: Version) -> str:
+    """Return a digest of all that goes into running a version."""
+    source = handouts.notebook(store.root / "source", version.edition).read_bytes()
+    inputs = files.digest(source), version.digest, version.extras
+    return files.digest(repr(inputs).encode())
+
+
+def _is_due(store: Store, record: Record, version: Version, timeout: int) -> bool:
+    outcome = store.path("autograded", key(record.student), record.edition)
+    return (
+        record.stamp != stamp(store, version)
+        or 0 < record.stopped_after < timeout
+        or (record.graded and not outcome.exists())
+    )
 
 
 def _job(
@@ -56,7 +68,7 @@ def _job(
 ) -> Job:
     """Restore the version that counts, and note marks whose answers it changes."""
     cells = submission.parse(store.kept(record, version).read_bytes())
-    student_id = version.typed_id or record.student
+    student_id = submission.typed_id(cells) or record.student
     notebook, notes = restore(copy, cells, student_id, version.extras)
 
     path = store.path("submitted", key(record.student), record.edition)
@@ -98,6 +110,6 @@ def _finish(store: Store, job: Job, outcome: NotebookNode | str, timeout: int) -
         missing = causes.missing_modules(outcome)
         notes += [f"the module {m!r} is missing, so a task may fail" for m in missing]
         settled = not missing
-    record.graded, record.notes = not isinstance(outcome, str), record.holds + notes
+    record.graded, record.notes = not isinstance(outcome, str), notes
     record.stopped_after = timeout if stopped else 0
     return settled

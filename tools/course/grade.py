@@ -13,14 +13,20 @@ from tools.course import (
     handouts,
     identity,
     intake,
+    migrate,
     moves,
     reports,
     sandbox,
     sent_files,
+    sheet,
 )
 from tools.course import roster as rosters
-from tools.course.migrate import migrate
-from tools.course.store import Store
+from tools.course.store import OUT_OF, SCORE_COLUMNS, Store
+
+UNTIMED = (
+    "The --due time cannot apply to files whose names give none. Canvas marks its "
+    "late files, and Moodle's grading worksheet says who was late"
+)
 
 
 def grade(
@@ -37,6 +43,7 @@ def grade(
     due: datetime | None = None,
     assignment: str = "",
     force: bool = False,
+    replace_grades: bool = False,
     jobs: int | None = None,
     confined: bool = True,
 ) -> None:
@@ -60,19 +67,24 @@ def grade(
         sandbox.require(source, folder, out, *filter(None, [roster]))
 
     with Store(out).alone() as store:
-        migrate(store)
+        migrate.migrate(store, id_column)
         known = editions.available(store.root, source)
         found = intake.collect(sent, known)
+        migrate.recognise(store, found)
 
         identity.identify(store, found, people)
         intake.screen(store, found, assignment, force)
         in_use = {one.assignment for one in found} | {name for _, name in store.records}
+        earlier = store.recall(SCORE_COLUMNS)
         columns = {  # a doubt about these is better raised before the class has run
-            name: export.score_column(people, name, titles)
+            name: sheet.score_column(
+                people, name, titles.get(name, ""), earlier.get(name, "")
+            )
             for name in in_use - {""}
             if people
         }
-        export.remember(store, maxima)
+        store.remember(OUT_OF, maxima)
+        store.remember(SCORE_COLUMNS, titles)
         moves.move_all(store, found, people)
         identity.keep_apart(store, found, people)
         enrolled = people.students if people else []
@@ -84,13 +96,17 @@ def grade(
         changed = {name for name, _, _ in before ^ reports.finished(store)}
         problems = reports.problems(found, ran, results)
         console.ungraded(store, found, problems)
+        if due and any(o.cells and not (o.sender and o.sender.time) for o in found):
+            print(f"{UNTIMED}.")
+            problems.append(["", "", "", UNTIMED])
 
         wanted = {o.assignment for o in found if people and o.cells and not o.stray}
         for name in sorted({name for _, name in results}):
             own = [results[place] for place in sorted(results) if place[1] == name]
             export.feedback(store, name, own)
             if people and export.takes(store, people, name, name in wanted):
-                left = export.scores(store, own, people, columns[name])
+                replaces = replace_grades and name in wanted
+                left = export.scores(store, own, people, columns[name], replaces)
             else:
                 left = export.withhold(store, name, name in changed, name in wanted)
             console.unexported(name, left)

@@ -7,37 +7,41 @@ from collections import Counter, defaultdict
 from statistics import multimode
 
 from tools.course.identity import SETTLE
-from tools.course.marks import Result
 from tools.course.names import canonical, key, squeezed
-from tools.course.records import HELD, Record
+from tools.course.records import PICK, Record, Version
 from tools.course.roster import Roster
-from tools.course.senders import Sender
+from tools.course.senders import TEAM, Sender
 from tools.course.store import Store
 
-TYPED = "STUDENT_ID is"  # begins the one doubt that is weighed afresh in every run
 WORKSHEET = ", or give Moodle's grading worksheet as the roster"
 ABSENT = "not on the roster; give one that lists them, such as their group's worksheet"
 Problems = list[tuple[str, str]]  # the student, if any, and the problem
 
 
-def totals(
-    store: Store, roster: Roster, results: list[Result]
-) -> tuple[dict[str, float], Problems]:
-    """Return one set's finished totals as shares, by the roster's id."""
-    work = [(r, _owner(r.record, roster)) for r in results if r.record.version]
+def cleared(
+    store: Store, roster: Roster, records: list[Record]
+) -> tuple[dict[str, str], Problems]:
+    """Return the roster's id for each row of one set whose work is in no doubt."""
+    work = [(record, _owner(record, roster)) for record in records if record.version]
     rows = Counter(student for _, student in work)
-    users, shares, problems = _users(store, roster), {}, []
-    for result, student in work:
-        typed = (v.typed_id for v in result.record.own_versions if v.typed_id)
+    users, owners, problems = _users(store, roster), {}, []
+    for record, student in work:
+        typed = (v.typed_id for v in record.own_versions if v.typed_id)
         wrong = next((each for each in typed if users[each] - {student}), "")
-        why = _doubt(store, result.record, student, wrong, roster)
+        why = _doubt(store, record, student, wrong, roster)
         if not student or (rows[student] > 1 and not why):
             why = f"{student!r} has several rows; {SETTLE}" if student else ABSENT
         if why:
-            problems.append((result.record.student, f"not exported: {why}"))
-        elif result.status == "complete":
-            shares[student] = float(result.total) / result.out_of
-    return shares, problems
+            problems.append((record.student, f"not exported: {why}"))
+        else:
+            owners[record.student] = student
+    return owners, problems
+
+
+def holder(version: Version, roster: Roster) -> str:
+    """Return the student whose account sent a version, if the roster lists it."""
+    sender = version.sent_by
+    return roster.holder(version.sender, sender.name if sender else "")
 
 
 def _users(store: Store, roster: Roster) -> dict[str, set[str]]:
@@ -63,7 +67,7 @@ def _owner(record: Record, roster: Roster) -> str:
     if (student := roster.find(record.student)) or placed:
         return student
     if roster.accounts or not (sender := own[0].sent_by):
-        return roster.accounts.get(own[0].sender, "")
+        return holder(own[0], roster)
     # A roster that goes by e-mail cannot list a row that a typed id gave its name to.
     sent_by = roster.find_sender(sender)
     return sent_by if "@" in sent_by and "@" not in record.student else ""
@@ -79,25 +83,27 @@ def _doubt(
     """
     version = record.version
     assert version
+    if version.is_unordered:
+        return f"several notebooks came at once; {PICK}"
     sure = [roster.find(name) for v in record.own_versions for name in v.folders]
-    if student and student in (*sure, roster.accounts.get(version.sender)):
+    if student and student in (*sure, holder(version, roster)):
         return ""
-    start = f"{HELD}{version.origin}: "
-    earlier = (n.removeprefix(start) for n in record.notes if n.startswith(start))
-    why = next((note for note in earlier if not note.startswith(TYPED)), "")
-    sender = version.sent_by
+    why, sender = record.holds.get(version.origin, ""), version.sent_by
     if not why and sender and (why := _sender_doubt(student, sender, roster)):
-        record.notes.append(start + why)
+        record.holds[version.origin] = why
         store.save(record)
     if wrong_id and not (why or (sender and sender.ids and roster.find_sender(sender))):
-        why = f"{TYPED} {wrong_id!r}, not their own"
-    cure = SETTLE + (WORKSHEET if version.sender.startswith("Moodle") else "")
+        why = f"STUDENT_ID is {wrong_id!r}, not their own"
+    may_help = version.sender.startswith("Moodle") and not roster.is_worksheet
+    cure = SETTLE + (WORKSHEET if may_help else "")
     return why and f"{why}; {cure}"
 
 
 def _sender_doubt(student: str, sender: Sender, roster: Roster) -> str:
     if sent_by := roster.find_sender(sender):
         return "" if sent_by == student else f"the roster says that {sent_by!r} sent it"
+    if sender.system == "Moodle" and TEAM.search(sender.name):
+        return f"it is the work of {sender.name!r}, and may be several students'"
     name = roster.names.get(canonical(student))
     if not name or sender.ids or "anon_" in sender.account:
         return ""

@@ -52,13 +52,8 @@ def identify(store: Store, found: list[Submission], roster: Roster | None) -> No
 
 def _stays(one: Submission, folder: str, record: Record, version: Version) -> bool:
     """Tell whether a file is in this record, and no new folder says otherwise."""
-    if record.set != one.assignment or not one.was_filed_as(version):
-        return False
-    if version.file:
-        return not folder or version.came_in(folder)
-    # Format 1 went by a folder of any name, or else by the typed id.
-    names = [folder] if folder else [*one.file.parts, one.typed_id]
-    return key(record.student) in map(key, names)
+    is_there = record.set == one.assignment and one.was_filed_as(version)
+    return is_there and (not folder or version.came_in(folder))
 
 
 def _choose(
@@ -70,6 +65,8 @@ def _choose(
         named = one.assignment and (one.cells or roster)
         return typed or (enrolled(clues.name_in(one.file.label)) if named else "")
     before = [record for record, version in filed if version.sender == sender.key]
+    if sender.system == "Moodle":  # in another set, the number may be someone else's
+        before = [record for record in before if record.set == one.assignment]
     for record in before:
         if record.set == one.assignment or key(record.student) == key(one.typed_id):
             return record.student

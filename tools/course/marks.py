@@ -12,7 +12,7 @@ from nbgrader.utils import determine_grade, is_grade
 
 from tools.course import causes, files
 from tools.course.names import key
-from tools.course.records import FORCE, HELD, REPLY, Record, Version
+from tools.course.records import FORCE, Record, Version
 from tools.course.store import Store
 
 AWAITING, UNGRADED = "awaiting a mark", "not graded"
@@ -55,6 +55,14 @@ class Result:
     @property
     def out_of(self) -> float:
         return sum(mark.points for mark in self.marks)
+
+    @property
+    def is_complete(self) -> bool:
+        return self.status == "complete"
+
+    def scaled(self, most: float) -> float:
+        """Return the total as it is exported to a column that is out of `most`."""
+        return round(float(self.total) / self.out_of * most, 2)
 
 
 def entries(book: Gradebook, edition: str, student: str) -> tuple[Any, Any]:
@@ -125,7 +133,7 @@ def result(store: Store, record: Record, tasks: dict[str, float]) -> Result:
     path = store.path("autograded", student, record.edition)
     graded = record.graded and path.exists()
     remarks = causes.remarks(files.read_notebook(path)) if graded else {}
-    marks, notes = [], [n for n in record.notes if not n.startswith((HELD, REPLY))]
+    marks, notes = [], list(record.notes)
     if record.version:
         notes = _history(record, record.version) + notes
     else:  # the cure in such a note is for the instructor

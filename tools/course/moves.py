@@ -65,10 +65,7 @@ def _means(one: Submission, old: Record, kept: Version, roster: Roster | None) -
     if one.account and kept.sender:
         return one.account == kept.sender
     enrolled = roster.find if roster else str
-    if not kept.file:  # format 1 kept no names
-        names = [*one.file.parts, one.account and one.typed_id]
-        unique = key(old.student) in map(key, names)
-    elif kept.came_in(old.student):  # that folder may be nobody's on the roster
+    if kept.came_in(old.student):  # that folder may be nobody's on the roster
         unique = not enrolled(old.student) and enrolled(one.typed_id) == one.student
     else:
         unique = old.student.endswith(")") or bool(clues.name_in(kept.file))

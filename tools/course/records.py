@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 from tools.course import senders
 from tools.course.names import key
 
-HELD = "held from "  # begins a note that keeps work out of the export
-REPLY = "reply as "  # begins a note of the name that a refused file's feedback needs
 FORCE = ", so it counts only if graded with --force"
+PICK = "put only the one that counts in its student's folder, and grade that"
 
 
 @dataclass
@@ -15,9 +14,9 @@ class Version:
     """One upload."""
 
     digest: str
-    kept: str  # the copy's name in versions/; "" if format 1 had already replaced it
+    kept: str  # the copy's name in versions/, or "" if there is none
     edition: str  # nbgrader's name for the edition that it was written on
-    file: str = ""  # its name in the download; "" if it was graded in format 1
+    file: str = ""  # its name in the download, or "" if that is not known
     typed_id: str = ""
     sender: str = ""
     attempt: int = 0
@@ -28,6 +27,12 @@ class Version:
     replaces: int | None = None
     moved_to: str = ""  # the student whose work it turned out to be
     code_score: float | None = None
+    tied: bool = False  # whether it came with another, and nothing says which is later
+    chosen: bool = False  # whether the instructor then said that this one counts
+
+    @property
+    def is_unordered(self) -> bool:
+        return self.tied and not self.chosen
 
     @property
     def origin(self) -> str:
@@ -49,10 +54,6 @@ class Version:
     def came_in(self, folder: str) -> bool:
         return key(folder) in map(key, self.folders)
 
-    def is_of(self, digest: str) -> bool:
-        """Tell whether it is the same work. Format 1 took no digest of pictures."""
-        return self.digest == (digest if self.file else digest.split("-")[0])
-
     def precedes(self, other: "Version") -> bool:
         """Tell whether one learning system has both, and says that this came first."""
         same_system = self.sender.split(":")[0] == other.sender.split(":")[0]
@@ -69,8 +70,11 @@ class Record:
     graded: bool = False  # whether the gradebook has the scores of that version
     stamp: str = ""  # a digest of all that went into its last run
     stopped_after: int = 0  # the time limit, if that run met it
-    notes: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # on its last run
     stale: dict[str, float] = field(default_factory=dict)  # marks of replaced answers
+    holds: dict[str, str] = field(default_factory=dict)  # doubts, by Version.origin
+    refused_reply: str = ""  # the reply of a file that could not be graded
+    refused_set: str = ""  # the set that that file answers, if it is not this one
 
     @property
     def version(self) -> Version | None:
@@ -82,17 +86,11 @@ class Record:
         return bool(self.versions) and self.current is None
 
     @property
-    def holds(self) -> list[str]:
-        """The notes that outlast a run. They name others, so no student sees them."""
-        return [note for note in self.notes if note.startswith(HELD)]
-
-    @property
     def reply(self) -> str:
         """How the name of its feedback must begin. A mended copy may not say."""
         own = [self.version, *self.versions[::-1]]
         names = [v.reply for v in own if v and not v.moved_to]
-        names += [n.removeprefix(REPLY) for n in self.notes if n.startswith(REPLY)]
-        return next(filter(None, names), "")
+        return next(filter(None, names), self.refused_reply)
 
     @property
     def own_versions(self) -> list[Version]:
@@ -102,6 +100,6 @@ class Record:
 
     def choose(self, index: int | None) -> None:
         self.current, self.graded, self.stamp = index, False, ""
-        self.notes = self.holds
+        self.notes, self.refused_reply, self.refused_set = [], "", ""
         if self.version:
             self.edition = self.version.edition

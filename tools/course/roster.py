@@ -2,15 +2,17 @@
 
 import csv
 import io
-import json
+import math
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from charset_normalizer import from_bytes
+
 from tools.course import CourseError
 from tools.course.names import canonical, clean, squeezed
-from tools.course.senders import Sender
+from tools.course.senders import TEAM, Sender
 
 # Titles, as `squeezed` leaves them.
 IDS = re.compile(r"id|sid|idnumber|student(id|number|no)|sisuserid|orgdefinedid")
@@ -18,6 +20,7 @@ LOGINS = re.compile(r"username|userid|(sis)?login(id)?|email(address)?")
 WHOLE_NAME = re.compile(r"(full|student)?name|student")
 FIRST_NAME = re.compile(r"(first|given)name|forename")
 LAST_NAME = re.compile(r"(last|family|sur)name")
+ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
 
 
 @dataclass
@@ -36,6 +39,30 @@ class Roster:
     def titles(self) -> list[str]:
         return [squeezed(title) for title in self.header]
 
+    @property
+    def is_worksheet(self) -> bool:
+        """Tell whether it is the grading worksheet of one Moodle assignment."""
+        return self.system == "Moodle" and {"identifier", "grade"} <= set(self.titles)
+
+    def column(self, title: str) -> dict[str, str]:
+        """Return each student's value under a title, if the roster has that title."""
+        places = [i for i, each in enumerate(self.titles) if each == title]
+        rows = zip(self.students, self.rows, strict=True)
+        return {student: row[i] for student, row in rows for i in places if student}
+
+    def holder(self, account: str, name: str) -> str:
+        """Return the student who has an account, which a download calls `name`.
+
+        Moodle numbers a team's folder just as it does a student's, but from another
+        list. So the name must fit too, unless the marking is anonymous.
+        """
+        student = self.accounts.get(account, "")
+        if student and self.system == "Moodle" and name not in ("", "Participant"):
+            sent, own = _words(name), _words(self.names[canonical(student)])
+            fits = (own <= sent or sent <= own) if own else not TEAM.search(name)
+            return student if fits else ""
+        return student
+
     def find(self, text: str) -> str:
         """Return the id of the one student who goes by `text`, or ""."""
         spellings = [canonical(_bare(text))] * 2 + [_number(text), squeezed(text)]
@@ -44,7 +71,7 @@ class Roster:
 
     def find_sender(self, sender: Sender) -> str:
         if sender.system == self.system and self.accounts:
-            if known := self.accounts.get(sender.key):
+            if known := self.holder(sender.key, sender.name):
                 return known
             if self.system == "Canvas" and sender.account.isdigit():
                 return ""  # a namesake from another class is not this student
@@ -110,38 +137,22 @@ def _decode(path: Path, encoding: str) -> str:
     data = path.read_bytes()
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise CourseError(f"{path} is a workbook. Save it as 'CSV UTF-8'.")
-    unicode = json.detect_encoding(data)  # by a byte order mark, or where zeros fall
-    stated = encoding or ("" if unicode.startswith("utf-8") else unicode)
-    for guess in [stated] if stated else ["utf-8", "cp1252"]:
-        try:
-            text = data.decode(guess)
-        except UnicodeError:
-            continue
-        except LookupError:
-            raise CourseError(f"There is no encoding called {guess!r}.") from None
-        if guess == "cp1252" and not stated:
-            _refuse_damaged_utf8(path, data)
-            example = re.search(r"\w*[^\0-\x7f]\w*", text)
-            print(
-                f"{path} is not UTF-8, and was read as Windows-1252. If "
-                f"{example and example[0]!r} is misspelt, give --roster-encoding."
-            )
-        return re.sub("[\0\ufeff\u200b\u200e\u200f\x1a]", "", text)
-    raise CourseError(
-        f"{path} is not in {stated or 'UTF-8 or Windows-1252'}. Save it as "
-        "'CSV UTF-8', or name its encoding with --roster-encoding."
-    )
-
-
-def _refuse_damaged_utf8(path: Path, data: bytes) -> None:
-    """One stray byte must not turn every accent in the file into nonsense."""
-    text = data.decode(errors="replace")
-    if len(re.findall("[^\0-\x7f\ufffd]", text)) >= text.count("\ufffd"):
-        line = text[: text.index("\ufffd")].count("\n") + 1
+    # An encoding that was named is taken at its word, however odd the text looks.
+    choices, oddness = ([encoding], math.inf) if encoding else (ENCODINGS, 0.2)
+    found = from_bytes(data, cp_isolation=choices, threshold=oddness).best()
+    if found is None:
         raise CourseError(
-            f"{path} is UTF-8 but for a stray byte on line {line}. Type that line "
-            "again, or name another encoding with --roster-encoding."
+            f"{path} is not text in {encoding or 'Unicode or Windows-1252'}. Save it "
+            "as 'CSV UTF-8', or name its encoding with --roster-encoding."
         )
+    text = re.sub("[\0\ufeff\u200b\u200e\u200f\x1a]", "", str(found))
+    example = re.search(r"\w*[^\0-\x7f]\w*", text)
+    if example and found.encoding == "cp1252" and not encoding:
+        print(
+            f"{path} was read as Windows-1252. If {example[0]!r} is misspelt, give "
+            "--roster-encoding."
+        )
+    return text
 
 
 def _split(path: Path, text: str, id_column: str) -> tuple[Roster, int]:
@@ -240,6 +251,10 @@ def _names(titles: list[str], row: list[str]) -> list[str]:
     )
     words = (whole or f"{first} {last}").split()
     return [" ".join(words[i:] + words[:i]) for i in range(len(words))]
+
+
+def _words(name: str) -> set[str]:
+    return set(map(squeezed, name.split())) - {""}
 
 
 def _bare(value: str) -> str:

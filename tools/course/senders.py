@@ -14,7 +14,7 @@ CANVAS = re.compile(
     r"(?P<prefix>(?!ps\d)(?P<name>[^_]+_)??(?P<late>(?i:late)_)?"
     r"(?P<user>(?<=_)\d+|anon_[^\W_]+)_(?P<attempt>\d+)_).+"
 )
-MOODLE = re.compile(r"(?P<name>.+?)_(?P<user>\d+)_assignsubmission_[a-z]+")
+MOODLE = re.compile(r"(?P<name>.+?)(_(?P<user>\d+))?_assignsubmission_[a-z]+")
 BLACKBOARD = re.compile(
     r".*?_(?P<user>[^_]+)_attempt_(?P<time>\d{4}(-\d\d){5})((?P<receipt>\.txt)|_.+)"
 )
@@ -25,6 +25,7 @@ BRIGHTSPACE = re.compile(
 DATED = re.compile(
     r"^[^_]+_(20\d\d_\d\d?_\d\d?|\d\d?_\d\d?_20\d\d|20\d\d[01]\d[0-3]\d_[0-2]\d{3,5})[_.]"
 )
+TEAM = re.compile(r"(?i)\b(group|team)\b")
 GRADESCOPE = re.compile(r"submission_(?P<attempt>\d+)")
 GRADESCOPE_LIST = "submission_metadata.yml"
 MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
@@ -83,7 +84,8 @@ def find(parts: tuple[str, ...], listed: dict[str, Any]) -> tuple[Sender | None,
 def parse(part: str, is_file: bool, listed: dict[str, Any]) -> Sender | None:
     if m := MOODLE.match(part):
         reply = f"{m[0]}_" if is_file else f"{part}/"
-        return Sender("Moodle", m["user"], m["name"], reply=reply)
+        # The team of those who are in no group has no number.
+        return Sender("Moodle", m["user"] or m["name"], m["name"], reply=reply)
     if m := BLACKBOARD.fullmatch(part):
         # An underscore may be part of the username, or of the assignment's title.
         words = part[: m.end("user")].split("_")

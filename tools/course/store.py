@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from nbgrader.api import Gradebook
 
@@ -14,7 +15,9 @@ from tools.course import CourseError, files, handouts
 from tools.course.names import key
 from tools.course.records import Record, Version
 
-FORMAT_1, FORMAT = "optk grades, format 1", "optk grades, format 2"
+FORMATS = [f"optk grades, format {number}" for number in (1, 2, 3)]
+FORMAT = FORMATS[-1]
+OUT_OF, SCORE_COLUMNS, EXPORTED = "out-of.json", "score-columns.json", "exported.json"
 UNSAFE = "do-not-send"
 CONFIG = """\
 c = get_config()  # noqa: F821
@@ -50,7 +53,7 @@ class Store:
             self.marker.write_text(FORMAT + "\n", encoding="utf-8")
             print(f"Started new grades in {self.root}. To add to others, give --out.")
         self.format = self.marker.read_text(encoding="utf-8").strip()
-        if self.format not in (FORMAT_1, FORMAT):
+        if self.format not in FORMATS:
             raise CourseError(
                 f"{root} holds {self.format!r}, and this release reads {FORMAT!r}. "
                 "Update optk, or choose another folder with --out."
@@ -75,6 +78,15 @@ class Store:
         return Gradebook(f"sqlite:///{self.root / 'gradebook.db'}", "optk")
 
     book = cached_property(gradebook)  # the one that a run holds open
+
+    def recall(self, name: str) -> dict[str, Any]:
+        return files.read_json(self.root / name)
+
+    def remember(self, name: str, by_set: dict[str, Any]) -> None:
+        """Keep for later runs. The key "" is for every set, and starts afresh."""
+        if by_set:
+            known = by_set if "" in by_set else self.recall(name) | by_set
+            files.replace(self.root / name, json.dumps(known, indent=1).encode())
 
     def people(self) -> dict[str, str]:
         """Return the name of everyone who has ever had a row, by their key."""

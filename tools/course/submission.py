@@ -53,11 +53,11 @@ class Submission:
 
     def was_filed_as(self, version: Version) -> bool:
         """Tell an upload that was filed from a classmate's copy of it."""
-        same = version.file.split("/")[-1] in ("", self.file.parts[-1])
+        same = version.file.split("/")[-1] == self.file.parts[-1]
         if self.sender and version.sender:
             attempt = self.sender.attempt or version.attempt  # Moodle names none
             same = (self.account, attempt) == (version.sender, version.attempt)
-        return same and version.is_of(self.digest)
+        return same and version.digest == self.digest
 
     def reject(self, cause: str) -> None:
         self.cells = None
@@ -85,7 +85,7 @@ def read(submission: Submission, editions: list[Edition]) -> None:
     if submission.assignment != best.set:
         submission.notes.append(f"unexpected file name; its contents are {best.set}")
     submission.assignment, submission.edition = best.set, best
-    submission.typed_id = _typed_id(cells)
+    submission.typed_id = typed_id(cells)
     submission.data, submission.cells, submission.digest = data, cells, _digest(cells)
 
 
@@ -145,7 +145,7 @@ def _digest(cells: list[Cell]) -> str:
     return "-".join(files.digest(json.dumps(part).encode()) for part in parts)
 
 
-def _typed_id(cells: list[Cell]) -> str:
+def typed_id(cells: list[Cell]) -> str:
     """Read the last assignment to STUDENT_ID, without running anything."""
     code = "\n".join(cell.source for cell in cells if cell.kind == "code")
     for value in reversed(re.findall(r"^STUDENT_ID\s*=(.*)$", code, re.MULTILINE)):
