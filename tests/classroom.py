@@ -14,8 +14,8 @@ import nbformat
 import nbgrader.api
 import psutil
 
+from tools.course import editions, handouts, runner, sandbox
 from tools.course import grade as grading
-from tools.course import handouts, runner, sandbox
 from tools.course.names import key
 from tools.course.store import Store
 
@@ -77,6 +77,24 @@ def pack(contents, path):
         for name, content in contents.items():
             archive.writestr(name, _bytes(content))
     return path
+
+
+@cache
+def _begun():
+    with tempfile.TemporaryDirectory() as folder:
+        root = Store(Path(folder)).root
+        for name in "ps1", "ps2":
+            path = handouts.notebook(handouts.SOURCE, name)
+            editions.adopt(root, editions.Edition(name, path))
+        paths = filter(Path.is_file, root.rglob("*"))
+        return {path.relative_to(root): path.read_bytes() for path in paths}
+
+
+def begun(out):
+    """Make a grades folder with no students. nbgrader is slow to take in a set."""
+    for path, content in _begun().items():
+        save(content, out / path)
+    return out
 
 
 def moodle(name, number):

@@ -13,6 +13,7 @@ import pytest
 from tests.classroom import (
     ROOT,
     answer,
+    begun,
     exported,
     grader,
     mark_all,
@@ -33,7 +34,7 @@ NO_IDS = "First name,Last name,ID number,Email address\n" + "".join(
 
 @pytest.fixture
 def out(tmp_path):
-    return tmp_path / "grades"
+    return begun(tmp_path / "grades")
 
 
 @pytest.fixture

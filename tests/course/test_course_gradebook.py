@@ -13,6 +13,7 @@ import pytest
 
 from tests.classroom import (
     answer,
+    begun,
     cell,
     exported,
     grade,
@@ -34,7 +35,7 @@ WORKSHEET = "Identifier,Full name,ID number,Status,Grade,Maximum Grade\n"
 
 @pytest.fixture
 def out(tmp_path):
-    return tmp_path / "grades"
+    return begun(tmp_path / "grades")
 
 
 @pytest.fixture

@@ -7,6 +7,7 @@ mod/assign/classes/downloader.php; the others, examples in public grading script
 import base64
 import io
 import os
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -20,6 +21,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 
 from tests.classroom import (
     answer,
+    begun,
     cell,
     exported,
     feedback,
@@ -49,7 +51,7 @@ def started(monkeypatch):
 
 @pytest.fixture
 def out(tmp_path):
-    return tmp_path / "grades"
+    return begun(tmp_path / "grades")
 
 
 @pytest.fixture
@@ -384,6 +386,7 @@ def test_a_students_zip_is_opened_and_a_bad_one_stops_nobody(send, out, tmp_path
 @pytest.mark.parametrize("limit, value", [("MAX_UNPACKED", 10**6), ("MAX_FILES", 1)])
 def test_a_zip_past_the_limits_is_refused_at_once(send, out, monkeypatch, limit, value):
     monkeypatch.setattr(sent_files, limit, value)
+    shutil.rmtree(out)
     with pytest.raises(CourseError, match="refused"):
         send({AA: "s1", "zeros": bytes(2 * 10**6)})
     assert not out.exists()

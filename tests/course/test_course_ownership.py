@@ -5,12 +5,14 @@ Unrun code earns its 20 points, so a total is 20 and the marks given here.
 
 import random
 import re
+import shutil
 
 import nbformat
 import pytest
 
 from tests.classroom import (
     answer,
+    begun,
     cell,
     exported,
     feedback,
@@ -31,7 +33,7 @@ from tools.course.store import Store
 
 @pytest.fixture
 def out(tmp_path):
-    return tmp_path / "grades"
+    return begun(tmp_path / "grades")
 
 
 @pytest.fixture
@@ -134,8 +136,8 @@ def test_set_names_the_set_and_a_folder_of_several_sets_needs_none(send, out):
 
 def test_a_new_grades_folder_is_announced(send, out, capsys):
     for is_new in True, False, True:
-        if is_new and out.exists():
-            out.rename(out.with_name("autumn"))
+        if is_new:
+            shutil.rmtree(out)
         send({"ps1.ipynb": solved("ps1", "s1")})
         assert (f"Started new grades in {out}" in capsys.readouterr().out) == is_new
 

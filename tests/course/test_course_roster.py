@@ -16,6 +16,7 @@ import pytest
 from tests.classroom import (
     OPTIONS,
     ROOT,
+    begun,
     feedback,
     grade,
     mark,
@@ -155,6 +156,8 @@ def returned(tmp_path, monkeypatch, text, names, **options):
     read(tmp_path, text)
     work = {name: solved("ps1", f"s{i}") for i, name in enumerate(names, 1)}
     sent, out = pack(work, tmp_path / "in.zip"), tmp_path / "out"
+    if not out.exists():
+        begun(out)
     grade(sent, out, roster=tmp_path / "roster.csv", **options)
     mark(out, "s1", by_hand=5, verdict=2, comment="Say why.")
     grade(sent, out, roster=tmp_path / "roster.csv", **options)
