@@ -16,7 +16,6 @@ from tools.course.store import EXPORTED, OUT_OF, SCORE_COLUMNS, Store
 SCORES, ASIDE = "return/{}-scores.csv", "return/{}-scores.out-of-date.csv"
 FEEDBACK, CHANGES = "return/{}-feedback.zip", "changes/{}.csv"
 BLANK = re.compile(r"(?i)|-|needs (grading|marking)")  # Moodle's, and Blackboard's
-OWN = "give its own, or the gradebook if teams sent the work"
 EXCUSED = re.compile(r"(?i)ex|excused|exempt(ed)?")
 
 
@@ -40,6 +39,8 @@ def scores(
     """
     name, copy = results[0].record.set, deepcopy(roster)
     owners, problems = holds.cleared(store, roster, [r.record for r in results])
+    for each in results:
+        store.save(each.record)
     finished = {owners.get(r.record.student): r for r in results if r.is_complete}
     column, most = _column_and_maximum(store, copy, column, results[0], problems)
     exported = store.recall(EXPORTED).get(name, {})
@@ -133,7 +134,8 @@ def withhold(store: Store, name: str, changed: bool, wanted: bool) -> Problems:
     if changed and path.exists():
         path.replace(aside)
     if wanted:
-        return [("", f"not exported: no sender is on this worksheet; {OWN}")]
+        cure = "give its own, or the gradebook if teams sent the work"
+        return [("", f"not exported: no sender is on this worksheet; {cure}")]
     why = f"not exported: {aside.name} lacks the latest scores; give its --roster"
     return [("", why)] if aside.exists() else []
 

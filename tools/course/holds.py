@@ -21,14 +21,17 @@ Problems = list[tuple[str, str]]  # the student, if any, and the problem
 def cleared(
     store: Store, roster: Roster, records: list[Record]
 ) -> tuple[dict[str, str], Problems]:
-    """Return the roster's id for each row of one set whose work is in no doubt."""
+    """Return the roster's id for each row of one set whose work is in no doubt.
+
+    A new doubt is added to its record's holds, which the caller may save.
+    """
     work = [(record, _owner(record, roster)) for record in records if record.version]
     rows = Counter(student for _, student in work)
     users, owners, problems = _users(store, roster), {}, []
     for record, student in work:
         typed = (v.typed_id for v in record.own_versions if v.typed_id)
         wrong = next((each for each in typed if users[each] - {student}), "")
-        why = _doubt(store, record, student, wrong, roster)
+        why = _doubt(record, student, wrong, roster)
         if not student or (rows[student] > 1 and not why):
             why = f"{student!r} has several rows; {SETTLE}" if student else ABSENT
         if why:
@@ -73,9 +76,7 @@ def _owner(record: Record, roster: Roster) -> str:
     return sent_by if "@" in sent_by and "@" not in record.student else ""
 
 
-def _doubt(
-    store: Store, record: Record, student: str, wrong_id: str, roster: Roster
-) -> str:
+def _doubt(record: Record, student: str, wrong_id: str, roster: Roster) -> str:
     """Say why work may not be this student's, and how to settle it.
 
     A doubt about the sender goes on record, since a later roster may have lost the
@@ -91,7 +92,6 @@ def _doubt(
     why, sender = record.holds.get(version.origin, ""), version.sent_by
     if not why and sender and (why := _sender_doubt(student, sender, roster)):
         record.holds[version.origin] = why
-        store.save(record)
     if wrong_id and not (why or (sender and sender.ids and roster.find_sender(sender))):
         why = f"STUDENT_ID is {wrong_id!r}, not their own"
     may_help = version.sender.startswith("Moodle") and not roster.is_worksheet

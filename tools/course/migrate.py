@@ -6,6 +6,7 @@ a migration can start again if it is cut short.
 
 import contextlib
 import re
+from copy import deepcopy
 
 from tools.course import (
     CourseError,
@@ -111,7 +112,7 @@ def _exported(store: Store, name: str, id_column: str) -> dict[str, list[float]]
     if not sent:
         return {}
     records = [record for record, _ in store.counting() if record.set == name]
-    owners, _ = holds.cleared(store, sent, records)
+    owners, _ = holds.cleared(store, sent, deepcopy(records))
     totals = {
         (of, who.lstrip("'")): total for of, who, total in reports.finished(store)
     }
@@ -127,10 +128,8 @@ def _exported(store: Store, name: str, id_column: str) -> dict[str, list[float]]
                 rest + v.code_score for v in record.versions if v.code_score is not None
             ]
         source = handouts.notebook(store.root / "source", record.edition)
-        points, student = (
-            sum(Edition(name, source).points.values()),
-            owners[record.student],
-        )
+        points = sum(Edition(name, source).points.values())
+        student = owners[record.student]
         for i, cell in enumerate(sent.rows[sent.students.index(student)]):
             most = sheet.maximum(sent, i) or given.get(name, given.get("", points))
             scores = [round(each / points * most, 2) for each in possible]
