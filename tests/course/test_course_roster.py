@@ -29,7 +29,7 @@ from tests.classroom import (
     solved,
     without_kernels,
 )
-from tools.course import CourseError, roster
+from tools.course import CourseError, roster, sheet
 from tools.course.__main__ import scale
 from tools.course.names import key
 from tools.course.store import Store
@@ -109,6 +109,13 @@ def test_other_spellings_of_an_id_count_only_if_they_fit_one_student(tmp_path):
 def test_a_doubtful_roster_is_refused_with_the_cure(tmp_path, text, message):
     with pytest.raises(CourseError, match=message):
         read(tmp_path, text)
+
+
+def test_the_maximum_is_found_though_the_columns_were_moved(tmp_path):
+    people = read(
+        tmp_path, "ps1,SIS User ID,ID,Student\n60,,,Points Possible\n,s1,1,Al"
+    )
+    assert sheet.maximum(people, 0) == 60
 
 
 def test_debris_in_a_roster_is_not_taken_for_a_student(tmp_path):

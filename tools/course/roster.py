@@ -212,12 +212,16 @@ def _system(titles: list[str]) -> str:
     return ""
 
 
+def is_points_row(row: list[str]) -> bool:
+    return "pointspossible" in map(squeezed, row)
+
+
 def _is_person(row: list[str], roster: Roster) -> bool:
     repeats_titles = [value.strip() for value in row] == roster.header
     names = _names(roster.titles, row)
     if roster.system == "Canvas" and "teststudent" in map(squeezed, names):
         return False  # the account behind Student View
-    return not repeats_titles and squeezed(row[0]) != "pointspossible"
+    return not (repeats_titles or is_points_row(row))
 
 
 def _id_columns(

@@ -6,7 +6,7 @@ import re
 
 from tools.course import CourseError
 from tools.course.names import squeezed
-from tools.course.roster import Roster
+from tools.course.roster import Roster, is_points_row
 
 # The columns that each system's import needs or ignores. Other grades are left out,
 # since they may have changed in the system after the roster was exported.
@@ -95,7 +95,7 @@ def add_column(sheet: Roster, name: str, out_of: float) -> int:
 
 
 def _points_row(sheet: Roster) -> list[str]:
-    return next((row for row in sheet.rows if squeezed(row[0]) == "pointspossible"), [])
+    return next((row for row in sheet.rows if is_points_row(row)), [])
 
 
 def maximum(sheet: Roster, column: int) -> float:
