@@ -1,36 +1,42 @@
 """Make students' notebooks, and read what grading them wrote."""
 
+import contextlib
 import csv
 import json
 import tempfile
 import zipfile
 from copy import deepcopy
-from functools import cache
+from functools import cache, partial
 from itertools import count
 from pathlib import Path
 
 import nbformat
 import nbgrader.api
+import psutil
 
-from tools.course import release, runner
-from tools.course.grade import grade
+from tools.course import editions, handouts, runner, sandbox
+from tools.course import grade as grading
 from tools.course.names import key
 from tools.course.store import Store
 
 ROOT = Path(__file__).parent.parent
-SETS = release.names(release.SOURCE)
+SETS = handouts.names(handouts.SOURCE)
+# The tests' notebooks are our own, so they may run where nothing can confine them.
+UNCONFINED = sandbox.fault()
+OPTIONS = ["--no-sandbox"] if UNCONFINED else []
+grade = partial(grading.grade, confined=not UNCONFINED)
 # For each new gradebook, nbgrader would start a second Python to ask this again.
 nbgrader.api.get_alembic_version = cache(nbgrader.api.get_alembic_version)
 
 
-def source(name, folder=release.SOURCE):
-    return nbformat.read(release.notebook(folder, name), 4)
+def source(name, folder=handouts.SOURCE):
+    return nbformat.read(handouts.notebook(folder, name), 4)
 
 
 @cache
 def _copies():
     with tempfile.TemporaryDirectory() as folder:
-        release.hand_out(Path(folder))
+        handouts.hand_out(Path(folder))
         return {name: source(name, Path(folder)) for name in SETS}
 
 
@@ -73,6 +79,24 @@ def pack(contents, path):
     return path
 
 
+@cache
+def _begun():
+    with tempfile.TemporaryDirectory() as folder:
+        root = Store(Path(folder)).root
+        for name in "ps1", "ps2":
+            path = handouts.notebook(handouts.SOURCE, name)
+            editions.adopt(root, editions.Edition(name, path))
+        paths = filter(Path.is_file, root.rglob("*"))
+        return {path.relative_to(root): path.read_bytes() for path in paths}
+
+
+def begun(out):
+    """Make a grades folder with no students. nbgrader is slow to take in a set."""
+    for path, content in _begun().items():
+        save(content, out / path)
+    return out
+
+
 def moodle(name, number):
     return f"{name}_{number}_assignsubmission_file/work.ipynb"
 
@@ -111,7 +135,8 @@ def exported(out, name):
     for row in rows(out / "return" / f"{name}-scores.csv"):
         ids = "SIS User ID", "ID number", "id", "Email address", "Identifier"
         student = next(filter(None, map(row.get, ids)), "")
-        found[student] = row.get("Grade") or row.get(name)
+        title = next((t for t in row if t.split(" (")[0] == name), "Grade")
+        found[student] = row.get(title)
     return {student: score for student, score in found.items() if student and score}
 
 
@@ -143,19 +168,34 @@ def mark(out, student, name="ps1", comment=None, **points):
 
 
 def mark_all(out, student, name, points, comment=None):
-    cells = (c.metadata.get("nbgrader", {}) for c in source(name).cells)
+    cells = (c.metadata.get("nbgrader", {}) for c in source(name, out / "source").cells)
     written = [c["grade_id"] for c in cells if c.get("solution") and c.get("grade")]
     mark(out, student, name, comment, **dict.fromkeys(written, points))
+
+
+def processes(name):
+    """Find the processes that a notebook started with `name` as their last argument."""
+    running = psutil.process_iter(["cmdline"])
+    return [each for each in running if (each.info["cmdline"] or [])[-1:] == [name]]
+
+
+def have_ended(found):
+    for process in psutil.wait_procs(found, 2)[1]:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            if process.status() != psutil.STATUS_ZOMBIE:
+                return False
+    return True
 
 
 def without_kernels(monkeypatch):
     """Pass every code task unrun. Return a list that gains each job."""
     started = []
 
-    def run_all(jobs, timeout, at_once):
+    def run_all(jobs, *limits):
         for job in jobs:
             started.append(job)
             yield job, job.notebook
 
     monkeypatch.setattr(runner, "run_all", run_all)
+    monkeypatch.setattr(sandbox, "fault", lambda *private: "")
     return started

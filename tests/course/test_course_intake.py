@@ -7,6 +7,7 @@ mod/assign/classes/downloader.php; the others, examples in public grading script
 import base64
 import io
 import os
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -20,9 +21,11 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 
 from tests.classroom import (
     answer,
+    begun,
     cell,
     exported,
     feedback,
+    grade,
     mark,
     pack,
     problems,
@@ -34,8 +37,8 @@ from tests.classroom import (
     source,
     without_kernels,
 )
-from tools.course import CourseError, download, release
-from tools.course.grade import grade
+from tools.course import CourseError, handouts, sent_files
+from tools.course.grade import UNTIMED
 from tools.course.identity import SETTLE
 from tools.course.names import key
 from tools.course.store import Store
@@ -48,7 +51,7 @@ def started(monkeypatch):
 
 @pytest.fixture
 def out(tmp_path):
-    return tmp_path / "grades"
+    return begun(tmp_path / "grades")
 
 
 @pytest.fixture
@@ -311,7 +314,7 @@ def test_only_what_has_changed_is_run(send, out, started, tmp_path):
     corrected = source("ps1")
     cell(corrected, "mse").source += "\n# corrected"
     cell(corrected, "text-22").source += " Be brief."
-    save(corrected, release.notebook(tmp_path / "source", "ps1"))
+    save(corrected, handouts.notebook(tmp_path / "source", "ps1"))
     send({AA: "s1"}, source=tmp_path / "source")
     assert len(started) == 6 and answer(out, "s1") == AA
 
@@ -321,7 +324,7 @@ def test_work_is_graded_by_the_edition_that_it_was_written_on(send, out, tmp_pat
     before = rows(out / "scores.csv")
     changed = source("ps1")
     cell(changed, "mse").metadata.nbgrader.grade_id = "renamed"
-    save(changed, release.notebook(tmp_path / "source", "ps1"))
+    save(changed, handouts.notebook(tmp_path / "source", "ps1"))
     send({AA: "s1"}, source=tmp_path / "source")
     assert rows(out / "scores.csv") == before
     cell(changed, "student-id").source = "STUDENT_ID = 's2'"
@@ -341,6 +344,7 @@ def test_lateness_is_shown_and_a_systems_own_files_are_ignored(send, out):
     }
     send(files, due=datetime(2026, 10, 4, 17))
     assert set(problems(out)) == {
+        ("", UNTIMED),  # of Canvas's file
         ("s2", "late"),
         ("s3", "late: sent 2026-10-05 13:01:00"),
     }
@@ -381,7 +385,8 @@ def test_a_students_zip_is_opened_and_a_bad_one_stops_nobody(send, out, tmp_path
 
 @pytest.mark.parametrize("limit, value", [("MAX_UNPACKED", 10**6), ("MAX_FILES", 1)])
 def test_a_zip_past_the_limits_is_refused_at_once(send, out, monkeypatch, limit, value):
-    monkeypatch.setattr(download, limit, value)
+    monkeypatch.setattr(sent_files, limit, value)
+    shutil.rmtree(out)
     with pytest.raises(CourseError, match="refused"):
         send({AA: "s1", "zeros": bytes(2 * 10**6)})
     assert not out.exists()
@@ -455,13 +460,13 @@ def test_two_runs_cannot_share_a_folder(send, out):
 
 def test_refuses_folders_that_it_should_not_touch(tmp_path):
     for name in "in/a", "mine/notes", "newer/format.txt":
-        save(b"optk grades, format 3", tmp_path / name)
+        save(b"optk grades, format 4", tmp_path / name)
     for folder, out, message in [
         ("none", "out", "not a folder"),
         ("in", "in/out", "stay apart"),
         ("in", "mine", "not empty"),
         ("in", "stats [1]", "in its path"),
-        ("in", "newer", "format 3"),
+        ("in", "newer", "format 4"),
     ]:
         with pytest.raises(CourseError, match=message):
             grade(tmp_path / folder, tmp_path / out)

@@ -5,21 +5,30 @@ from pathlib import Path
 
 from nbgrader.utils import determine_grade, is_grade
 
-from tools.course import CourseError, causes, files, release, runner, submission
+from tools.course import (
+    CourseError,
+    causes,
+    files,
+    handouts,
+    runner,
+    sandbox,
+    submission,
+)
 from tools.course.execute import Job
 from tools.course.restore import restore
 
 
 def hand_out(source: Path, destination: Path) -> None:
     """Write the student copies, if model answers pass and blank ones earn nothing."""
-    copies, jobs, faults = release.student_copies(source), [], []
+    copies, jobs, faults = handouts.student_copies(source), [], []
     for name, copy in copies.items():
-        original = files.read_notebook(release.notebook(source, name))
+        original = files.read_notebook(handouts.notebook(source, name))
         for who, answers in ("model answer", original), ("blank copy", copy):
             cells = submission.parse(json.dumps(answers).encode())
             work, _ = restore(copy, cells, "reference")
             jobs.append(Job(work, original, (f"{name}'s {who}", answers)))
-    for job, outcome in runner.run_all(jobs, 30):
+    # This code is our own. It is confined if it can be, only to run as students' will.
+    for job, outcome in runner.run_all(jobs, 30, None, not sandbox.fault()):
         who, answers = job.about
         if isinstance(outcome, str):
             raise CourseError(f"{who} did not run, so nothing was written: {outcome}.")
@@ -30,5 +39,5 @@ def hand_out(source: Path, destination: Path) -> None:
                 faults.append(f"{who} scores {score:g} of {most:g} in {task!r}. {why}")
     if faults:
         raise CourseError("\n".join([*sorted(faults), "No copies were written."]))
-    release.hand_out(destination, copies)
+    handouts.hand_out(destination, copies)
     print(f"Checked the sets, and wrote copies to {destination}")
