@@ -102,7 +102,7 @@ def student_copies() -> None:
     sources = files(ROOT / "assignments" / "source") + files(ROOT / "tools" / "course")
     stamp = folder / fingerprint(ROOT, sources)
     if not stamp.exists():
-        from tools.course.release import hand_out
+        from tools.course.handouts import hand_out
 
         shutil.rmtree(folder, ignore_errors=True)
         hand_out(folder)

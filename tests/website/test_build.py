@@ -54,7 +54,7 @@ def test_student_copies_are_written_again_only_after_a_change(tmp_path, monkeypa
     monkeypatch.setattr(build, "ROOT", tmp_path)
     monkeypatch.setattr(build, "BUILD", tmp_path)
     monkeypatch.setattr(
-        "tools.course.release.hand_out", lambda folder: written.append(folder.mkdir())
+        "tools.course.handouts.hand_out", lambda folder: written.append(folder.mkdir())
     )
     source = tmp_path / "assignments" / "source" / "ps1.ipynb"
     source.parent.mkdir(parents=True)
