@@ -3,8 +3,10 @@
 import contextlib
 import json
 import re
+import sys
 from collections import Counter
 from itertools import product
+from pathlib import Path
 
 import nbformat
 import numpy as np
@@ -14,6 +16,7 @@ import optk
 from tests.classroom import (
     cell,
     feedback,
+    grade,
     problems,
     reported,
     save,
@@ -22,12 +25,11 @@ from tests.classroom import (
     source,
     student_copy,
 )
-from tools.course import CourseError, release, trial
-from tools.course.grade import grade
+from tools.course import CourseError, handouts, sandbox, trial
 from tools.course.restore import restore
 from tools.course.submission import parse
 
-EDITIONS = sorted(release.ASSIGNMENTS.glob("[se]*/**/ps?.ipynb"))
+EDITIONS = sorted(handouts.ASSIGNMENTS.glob("[se]*/**/ps?.ipynb"))
 PLOTS = """\
 %matplotlib widget
 import matplotlib
@@ -47,7 +49,7 @@ def difference_variance(y, d):
 HELPER = b"import numpy as np\nvariance = lambda y, d: np.mean(np.correlate(y, d) ** 2)"
 
 
-def test_plots_cost_nothing_and_a_missing_module_is_reported(tmp_path):
+def test_plots_cost_nothing_and_a_missing_module_is_reported(tmp_path, monkeypatch):
     folder, out, later = tmp_path / "in", tmp_path / "out", tmp_path / "packages"
     answers = {
         "plots": {"estimator": PLOTS},
@@ -78,6 +80,7 @@ def test_plots_cost_nothing_and_a_missing_module_is_reported(tmp_path):
         assert name in feedback(out, who, "ps1")
 
     save(HELPER, later / "algebra.py")  # as if the instructor had installed it
+    monkeypatch.setattr(sandbox, "visible", lambda old=sandbox.visible: [*old(), later])
     grade(folder, out)
     assert scores(out, "package", "ps1")["total"] == "20"
     assert not reported(out, "package", "is missing")
@@ -97,7 +100,7 @@ def test_each_hidden_test_has_a_hint_that_quotes_no_answer(path):
 
 @pytest.mark.parametrize("folder", ["source", "earlier/2"])
 def test_a_route_through_the_damaged_file_has_one_verdict_for_every_id(folder):
-    notebook = source("ps4", release.ASSIGNMENTS / folder)
+    notebook = source("ps4", handouts.ASSIGNMENTS / folder)
     setup, data, test = (cell(notebook, x).source for x in ("setup", "data", "file"))
     for i in range(40):
         names = {"STUDENT_ID": f"id{i}"}
@@ -145,18 +148,20 @@ def test_work_is_judged_by_the_data_that_its_student_was_given():
     edited = student_copy("ps4")
     cell(edited, "data").source = cell(edited, "data").source.replace(scaling, "")
     assert is_scaled(copy) and is_scaled(edited)
-    older = source("ps4", release.ASSIGNMENTS / "earlier/2")
+    older = source("ps4", handouts.ASSIGNMENTS / "earlier/2")
     older.cells.remove(cell(older, "data"))
     assert not is_scaled(older)
 
 
-def test_a_set_varied_as_the_book_says_is_handed_out_only_when_it_is_sound(tmp_path):
+def test_a_set_varied_as_the_book_says_is_handed_out_only_when_it_is_sound(
+    tmp_path, monkeypatch
+):
     notebook, folder, copies = source("ps2"), tmp_path / "source", tmp_path / "release"
 
     def change(label, old, new):
         assert old in cell(notebook, label).source
         cell(notebook, label).source = cell(notebook, label).source.replace(old, new)
-        save(notebook, release.notebook(folder, "ps2"))
+        save(notebook, handouts.notebook(folder, "ps2"))
 
     cell(notebook, "own-data-code").metadata.nbgrader.grade_id = "parabola-code"
     cell(notebook, "own-data").metadata.nbgrader.grade_id = "parabola"
@@ -174,5 +179,6 @@ def test_a_set_varied_as_the_book_says_is_handed_out_only_when_it_is_sound(tmp_p
 
     cell(notebook, "products-code").source = cell(source("ps2"), "products-code").source
     change("own-data", "np.poly([1, 1, ", "np.poly([1, 1, 1, ")
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent))  # no bubblewrap
     trial.hand_out(folder, copies)
     assert "0.01 * i**2" in cell(source("ps2", copies), "data").source

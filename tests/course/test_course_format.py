@@ -1,9 +1,9 @@
 """Grades folders in formats 1 and 2 open whole, and grade their own student copies.
 
-e66a949 wrote everything in release/grades-format-1.zip: `copies` by handing out, and
+e66a949 wrote everything in stored/grades-format-1.zip: `copies` by handing out, and
 `grades` by grading `early` and then `handed-in`, with marks given in between.
 
-a4e72b1 wrote `grades` in release/grades-format-2.zip by grading `early.zip`, and then,
+a4e72b1 wrote `grades` in stored/grades-format-2.zip by grading `early.zip`, and then,
 after marking, `handed-in.zip` with the roster, which moved Al's work from s3 to s2.
 """
 
@@ -19,6 +19,7 @@ from tests.classroom import (
     cell,
     feedback,
     fill,
+    grade,
     problems,
     reported,
     rows,
@@ -29,16 +30,13 @@ from tests.classroom import (
     without_kernels,
 )
 from tools.course import files
-from tools.course.grade import grade
 from tools.course.migrate import migrate
 from tools.course.store import Store
 
 
 @pytest.fixture
 def old(tmp_path):
-    with zipfile.ZipFile(
-        Path(__file__).parents[1] / "release/grades-format-1.zip"
-    ) as kept:
+    with zipfile.ZipFile(Path(__file__).parent / "stored/grades-format-1.zip") as kept:
         kept.extractall(tmp_path)
     assert (tmp_path / "grades/format.txt").read_text() == "optk grades, format 1\n"
     return tmp_path
@@ -131,10 +129,25 @@ def test_a_new_folder_grades_the_old_copies_too(old, monkeypatch):
     assert problems(old / "new") == [("blank", "the file is blank")]
 
 
+def test_a_lost_outcome_of_format_1_is_run_again_from_its_copy(old):
+    out = old / "grades"
+    before = rows(out / "scores.csv")
+    (out / "autograded/s001-7e3bc8/ps1/ps1.ipynb").unlink()
+    grade(old / "early", out)
+    assert rows(out / "scores.csv") == before
+
+
+def test_work_from_format_1_moves_to_the_folder_that_it_is_put_in(old, monkeypatch):
+    without_kernels(monkeypatch)
+    name = "aa_123_456_ps1.ipynb"
+    save((old / "handed-in" / name).read_bytes(), old / "in/s002" / name)
+    grade(old / "in", old / "grades")
+    assert scores(old / "grades", "s002", "ps1")["verdict"] == "3.5"
+    assert reported(old / "grades", "s002", "moved, with any marks, from 's001'")
+
+
 def test_format_2_opens_whole(tmp_path, monkeypatch):
-    with zipfile.ZipFile(
-        Path(__file__).parents[1] / "release/grades-format-2.zip"
-    ) as kept:
+    with zipfile.ZipFile(Path(__file__).parent / "stored/grades-format-2.zip") as kept:
         kept.extractall(tmp_path)
     out = tmp_path / "grades"
     without_kernels(monkeypatch)

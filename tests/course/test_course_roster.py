@@ -14,8 +14,11 @@ import zipfile
 import pytest
 
 from tests.classroom import (
+    OPTIONS,
     ROOT,
+    begun,
     feedback,
+    grade,
     mark,
     pack,
     problems,
@@ -26,9 +29,8 @@ from tests.classroom import (
     solved,
     without_kernels,
 )
-from tools.course import CourseError, roster
+from tools.course import CourseError, roster, sheet
 from tools.course.__main__ import scale
-from tools.course.grade import grade
 from tools.course.names import key
 from tools.course.store import Store
 
@@ -109,12 +111,16 @@ def test_a_doubtful_roster_is_refused_with_the_cure(tmp_path, text, message):
         read(tmp_path, text)
 
 
+def test_the_maximum_is_found_though_the_columns_were_moved(tmp_path):
+    people = read(
+        tmp_path, "ps1,SIS User ID,ID,Student\n60,,,Points Possible\n,s1,1,Al"
+    )
+    assert sheet.maximum(people, 0) == 60
+
+
 def test_debris_in_a_roster_is_not_taken_for_a_student(tmp_path):
     people = read(tmp_path, "```\nid,name\ns1,Zo\0ë\n```\n")
     assert list(filter(None, people.students)) == [people.find("Zoë")] == ["s1"]
-    (tmp_path / "roster.csv").write_bytes("id,name\n1,Zoë\n2,A".encode() + b"\xe9\n")
-    with pytest.raises(CourseError, match="stray byte on line 3"):
-        roster.read(tmp_path / "roster.csv")
 
 
 def test_options_settle_the_column_and_the_encoding(tmp_path, capsys):
@@ -123,6 +129,10 @@ def test_options_settle_the_column_and_the_encoding(tmp_path, capsys):
     assert "--roster-encoding" in capsys.readouterr().out
     people = roster.read(tmp_path / "roster.csv", "numer", "cp1250")
     assert people.find("łukasz") == people.find("a") == "1"
+    (tmp_path / "roster.csv").write_text("id,name\n1,Żółć Żółć\n", encoding="cp1250")
+    assert roster.read(tmp_path / "roster.csv", "", "windows-1250").find("żółć żółć")
+    with pytest.raises(CourseError, match="not text in klingon"):
+        roster.read(tmp_path / "roster.csv", "", "klingon")
 
 
 def test_accents_are_no_trouble_in_an_ascii_locale(tmp_path):
@@ -137,6 +147,7 @@ def test_accents_are_no_trouble_in_an_ascii_locale(tmp_path):
             "grade",
             "in.zip",
             "--roster=roster.csv",
+            *OPTIONS,
         ],
         cwd=tmp_path,
         env=os.environ | plain | {"PYTHONPATH": str(ROOT)},
@@ -152,6 +163,8 @@ def returned(tmp_path, monkeypatch, text, names, **options):
     read(tmp_path, text)
     work = {name: solved("ps1", f"s{i}") for i, name in enumerate(names, 1)}
     sent, out = pack(work, tmp_path / "in.zip"), tmp_path / "out"
+    if not out.exists():
+        begun(out)
     grade(sent, out, roster=tmp_path / "roster.csv", **options)
     mark(out, "s1", by_hand=5, verdict=2, comment="Say why.")
     grade(sent, out, roster=tmp_path / "roster.csv", **options)

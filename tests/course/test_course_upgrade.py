@@ -1,6 +1,6 @@
 """A term that began on an earlier release ends on this one, with the same commands.
 
-release/make_terms.py made the terms, and describes them. Their notebooks really run.
+stored/make_terms.py made the terms, and describes them. Their notebooks really run.
 """
 
 import json
@@ -11,11 +11,11 @@ from pathlib import Path
 
 import pytest
 
-from tests.classroom import problems, rows
+from tests.classroom import OPTIONS, problems, rows
 from tools.course import runner
 from tools.course.__main__ import main
 
-TERMS = Path(__file__).parents[1] / "release" / "terms.tar.xz"
+TERMS = Path(__file__).parent / "stored" / "terms.tar.xz"
 with tarfile.open(TERMS) as archive:
     NAMES = [name for name in archive.getnames() if "/" not in name]
 # b9de380 wrongly exported no score to a roster with no ids. These are out of 30: Al has
@@ -49,7 +49,7 @@ def test_the_exports_are_those_of_the_old_release(
     monkeypatch.chdir(tmp_path / term)
     monkeypatch.setattr(runner, "run_all", run_once)
     for i, command in enumerate(json.loads(Path("commands.json").read_bytes())):
-        monkeypatch.setattr(sys, "argv", ["tasks.py", *command])
+        monkeypatch.setattr(sys, "argv", ["tasks.py", *command, *OPTIONS])
         main()
         old, new = Path("expected", str(i)), Path("grades/return")
         assert sorted(p.name for p in new.iterdir()) == sorted(

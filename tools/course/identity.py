@@ -52,13 +52,8 @@ def identify(store: Store, found: list[Submission], roster: Roster | None) -> No
 
 def _stays(one: Submission, folder: str, record: Record, version: Version) -> bool:
     """Tell whether a file is in this record, and no new folder says otherwise."""
-    if record.set != one.assignment or not one.was_filed_as(version):
-        return False
-    if version.file:
-        return not folder or version.came_in(folder)
-    # Format 1 went by a folder of any name, or else by the typed id.
-    names = [folder] if folder else [*one.file.parts, one.typed_id]
-    return key(record.student) in map(key, names)
+    is_there = record.set == one.assignment and one.was_filed_as(version)
+    return is_there and (not folder or version.came_in(folder))
 
 
 def _choose(
@@ -70,6 +65,8 @@ def _choose(
         named = one.assignment and (one.cells or roster)
         return typed or (enrolled(clues.name_in(one.file.label)) if named else "")
     before = [record for record, version in filed if version.sender == sender.key]
+    if sender.system == "Moodle":  # in another set, the number may be someone else's
+        before = [record for record in before if record.set == one.assignment]
     for record in before:
         if record.set == one.assignment or key(record.student) == key(one.typed_id):
             return record.student
@@ -90,12 +87,12 @@ def keep_apart(store: Store, found: list[Submission], roster: Roster | None) -> 
     new = [(one, _account(one.account, one.file.label)) for one in found if one.cells]
     new = [(one, account) for one, account in new if account and not one.stray]
     for one, account in new:
-        rivals = claims[key(one.student), one.assignment, account.split(":")[0]]
-        rivals[account] = max(_sureness(one, roster), rivals.get(account, 0))
+        claimants = claims[key(one.student), one.assignment, account.split(":")[0]]
+        claimants[account] = max(_sureness(one, roster), claimants.get(account, 0))
     for one, account in new:
-        rivals = claims[key(one.student), one.assignment, account.split(":")[0]]
-        own = rivals[account]
-        if own < SURE and sum(sure >= own for sure in rivals.values()) > 1:
+        claimants = claims[key(one.student), one.assignment, account.split(":")[0]]
+        own = claimants[account]
+        if own < SURE and sum(sure >= own for sure in claimants.values()) > 1:
             note = f"another sender also sent work as {one.student!r}"
             one.notes.append(f"{note}, so this has a row of its own; {SETTLE}")
             system, name = account.split(":", 1)

@@ -65,10 +65,7 @@ def _means(one: Submission, old: Record, kept: Version, roster: Roster | None) -
     if one.account and kept.sender:
         return one.account == kept.sender
     enrolled = roster.find if roster else str
-    if not kept.file:  # format 1 kept no names
-        names = [*one.file.parts, one.account and one.typed_id]
-        unique = key(old.student) in map(key, names)
-    elif kept.came_in(old.student):  # that folder may be nobody's on the roster
+    if kept.came_in(old.student):  # that folder may be nobody's on the roster
         unique = not enrolled(old.student) and enrolled(one.typed_id) == one.student
     else:
         unique = old.student.endswith(")") or bool(clues.name_in(kept.file))
@@ -83,8 +80,8 @@ def _refuse_a_shared_row(store: Store, placed: list[Submission]) -> None:
         record = store.record(one.student, one.assignment)
         held = {v.sender: v for v in record.versions if v.sender and not v.moved_to}
         for sender, version in held.items() if one.account not in held else ():
-            rival = sender.split(":")[0] == one.account.split(":")[0]
-            if rival and (one.student, sender) not in vouched:
+            same_system = sender.split(":")[0] == one.account.split(":")[0]
+            if same_system and (one.student, sender) not in vouched:
                 raise CourseError(
                     f"Nothing was graded, since {one.student} already has "
                     f"{version.file} from another sender. Put that in its student's "
