@@ -16,7 +16,7 @@ SD = 0.3  # of the noise that the tests add
 
 #: The trouble that each row of the guide promises to cope with.
 PROMISES = {
-    "Call A": [],
+    "Call A": ["outliers", "jumps", "peaks"],
     "Call B": ["outliers", "jumps", "peaks"],
     "Call C": ["fast"],
     "Recipe 1": [],
@@ -71,9 +71,17 @@ def test_the_trouble_is_enough_to_mislead_a_plain_fit(trouble):
     assert run("Recipe 1", *series([trouble]))["sd"] > 1.2 * SD
 
 
-def test_the_fast_curve_is_enough_to_mislead_the_rule_of_thumb():
-    with pytest.warns(optk.AssumptionWarning):
-        assert run("Call A", *series(["fast"]))["sd"] > 1.2 * SD
+def test_the_default_call_is_the_papers_on_clean_data():
+    x, y = series([])
+    differences = np.correlate(y, [1, 0, -3, 2]) / np.sqrt(14)
+    assert run("Call A", x, y)["sd"] == pytest.approx(np.mean(differences**2) ** 0.5)
+
+
+@pytest.mark.parametrize("trouble", ["outliers", "jumps", "peaks", "fast"])
+def test_the_default_call_mends_what_misleads_the_rule_of_thumb(trouble):
+    x, y = series([trouble], n=10_000 if trouble == "fast" else 1000)
+    assert optk.estimate(y, x, r=3, check=False).std > 1.2 * SD
+    assert run("Call A", x, y)["sd"] == pytest.approx(SD, rel=0.1)
 
 
 @pytest.mark.parametrize("name", ["Recipe 2", "Recipe 3"])
