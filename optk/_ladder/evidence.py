@@ -185,10 +185,9 @@ def of_leaks(ladder: Ladder, rung: Rung, damaged: bool) -> Iterator[Finding]:
         return  # correlation also explains an estimate that falls with k
     if moves:
         condition = "the finest detail is correlated noise, though no lag is level"
-        higher = (
-            h for h in (2, 4, 8) if at(h * lag).variance > MATTERS**2 * own.variance
-        )
-        h = next(higher, 2) * lag
+        # Quote a lag that shows how far the estimate goes on rising.
+        far = MATTERS**4 * own.variance
+        h = lag * next((h for h in (2, 4, 8) if at(h * lag).variance > far), 2)
         changes = _ordinary(at(h).windows.k) | {"lag": h}
         yield Finding("correlation", condition, changes)
     lower = own.variance > MATTERS**2 * lowest.variance

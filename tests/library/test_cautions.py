@@ -192,9 +192,15 @@ def test_a_moving_signal_that_is_clipped_is_mended_or_named():
         assert "clipping" in text or found.std == pytest.approx(1, rel=0.13)
 
 
-def test_noise_that_drifts_past_every_lag_is_said_to_be_higher():
-    found, text = ask(signal.lfilter([0.19**0.5], [1, -0.9], NOISE))
+@pytest.mark.parametrize("n, memory", [(1000, 0.9), (600, 0.8)])
+def test_noise_that_drifts_past_every_lag_is_said_to_be_higher(n, memory):
+    found, text = ask(signal.lfilter([1], [1, -memory], NOISE[:n]))
     assert "correlated" in text and max(offered(found)) > 1.15 * found.std
+
+
+def test_a_cluster_of_spikes_is_no_loud_spell():
+    y = NOISE + 20 * np.isin(INDEX, [836, 840, 846, 849, 852, 856])
+    assert optk.estimate(y, method="robust").std == pytest.approx(1, rel=0.1)
 
 
 def test_thurbers_steep_curve_is_not_passed_over():
