@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from optk._arguments import Floats
 from optk._cautions.replicates import are_loud, contradict, pure_error
 from optk._differences.opinion import apart
 from optk._differences.series import PIECES, Readings
@@ -25,6 +26,13 @@ NAMES = (
     "axis",
     "swapped",
 )
+#: The cautions that another method can mend, as the printed result words them.
+REASONS = {
+    "outliers": "spikes, jumps or sharp peaks stand out",
+    "curve": "the curve leaks",
+    "correlation": "neighbours share their noise",
+    "flat": "there are perfectly straight runs",
+}
 #: Bends for each straight run, below which rounding does harm. For a mean that is an
 #: sd of 0.7 steps, which rounding raises by a tenth; a median suffers from two steps.
 ROUNDED, ROUNDED_FOR_MEDIAN = 4, 12
@@ -65,11 +73,8 @@ def of_replicates(plan: Plan, variance: float, method: str) -> Iterator[Finding]
     y, windows = plan.unpadded(), plan.windows
     scatter = pure_error(y, windows)[0][0]
     loud = scatter > variance and are_loud(y, windows, scatter, variance)
-    if (
-        method == "robust"
-        and not loud
-        and windows.variance(y) ** 2 > scatter * variance
-    ):
+    faulty = windows.variance(y) ** 2 > scatter * variance
+    if method == "robust" and faulty and not loud:
         y = plan.kept  # since the scatter holds the faults that were set aside
         scatter = pure_error(y, windows)[0][0]
     if not contradict(y, windows, variance):
@@ -87,24 +92,32 @@ def of_readings(one: Readings, variance: float, method: str) -> Iterator[Finding
     """Look for steps as large as the noise, and for readings cut off at a limit."""
     one = one.shortened(PIECES, 1)
     y = one.y[~np.isnan(one.y)]
-    if y.size < FEWEST and variance > 0:
+    if y.size < (FEWEST if variance > 0 else 1):
         return
     # Small counts and yes-or-no readings are exact, and their zeros are true ones.
     unit = one_count(y) * (y.min() == 0)
     expected = y.mean() * (unit - y.mean() * (y.max() == unit))
     found = variance * np.mean(1 if one.sigma is None else one.sigma**2)
-    exact = unit and (y.max() > TALL * unit or not apart(found, expected))
+    peaks = np.mean(y == 0) > CLIPPED and y.max() > TALL * unit
+    exact = unit and variance and (peaks or not apart(found, expected))
     bends = ROUNDED_FOR_MEDIAN if method == "median" else ROUNDED
     if is_coarse(one.y, bends) and not exact:
         yield Finding("rounding", "rounding has hidden the noise, and y is not exact")
-    y = y[~np.isnan(without_padding(y[None])[0])]
+    if not unit:
+        yield from _clipping(y, variance, method)
+
+
+def _clipping(y: Floats, variance: float, method: str) -> Iterator[Finding]:
     values, repeats = np.unique(y, return_counts=True)
-    # Coarse readings repeat of their own accord, and so do their limits.
-    if values.size > FEWEST / 2 and not unit:
-        share = repeats[[0, -1]].max() / y.size
-        if share > CLIPPED and share > 3 * repeats[1:-1].max() / y.size:
-            condition = "clipping has cut off the noise, and the signal is level"
-            yield Finding("clipping", condition, variance=variance / _censored(share))
+    if values.size <= FEWEST / 2:
+        return
+    most, limit = max((repeats[i], values[i]) for i in (0, -1))
+    # Padding comes in runs, and coarse readings repeat at any value.
+    scattered = np.sum(without_padding(y[None]) == limit)
+    share = (scattered if method == "robust" else most) / y.size
+    if share > CLIPPED and scattered > max(y.size / FEWEST, 3 * repeats[1:-1].max()):
+        condition = "clipping has cut off the noise, and the signal is level"
+        yield Finding("clipping", condition, variance=variance / _censored(share))
 
 
 def _censored(share: float) -> float:
