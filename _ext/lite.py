@@ -4,6 +4,7 @@ _config.yml does not list this extension. tools/build.py adds it, together with 
 JupyterLite that the buttons open, so a plain build has neither.
 """
 
+import json
 from html import escape
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -15,10 +16,11 @@ from _ext import addresses, problem_sets
 
 FOLDER = "lite"
 MARKER = "<!-- run-student-copies -->"
+OWN_MARKER = "<!-- own-notebooks -->"
 
 
 def buttons(labels: dict[str, str], top: str, pyodide: str, note: str) -> str:
-    """Return a row with a button for each notebook. _static/lite.js guards them."""
+    """Return a row with a button for each notebook, for web/lite/buttons.js."""
     links = "".join(
         f'<a class="run-button" href="{top}?path={quote(name)}">{escape(label)}</a>'
         for name, label in labels.items()
@@ -26,6 +28,18 @@ def buttons(labels: dict[str, str], top: str, pyodide: str, note: str) -> str:
     return (
         f'<div class="run-in-browser" data-pyodide="{escape(pyodide)}">'
         f'{links}{note}<p role="status"></p></div>'
+    )
+
+
+def own_notebooks(app: str, books: list[str]) -> str:
+    """Return a link to the reader's files, and a list for web/lite/stored.js to fill.
+
+    It leaves out `books`, the notebooks that have buttons already.
+    """
+    return (
+        f'<span class="own-notebooks" data-app="{app}" '
+        f'data-books="{escape(json.dumps(books))}"></span>'
+        f'<a href="{app}tree/index.html">Upload a file, or see all your files</a>'
     )
 
 
@@ -44,7 +58,15 @@ def add_buttons(
     elif MARKER in body:
         copies = problem_sets.student_copies(root)
         labels = {path.name: f"Run {path.stem} in your browser" for path in copies}
-        context["body"] = body.replace(MARKER, buttons(labels, top, pyodide, ""))
+        books = [*labels, *(path.name for path in root.glob("chapters/*.ipynb"))]
+        own = own_notebooks(context["pathto"](f"{FOLDER}/", 1), sorted(books))
+        body = body.replace(MARKER, buttons(labels, top, pyodide, ""))
+        context["body"] = body.replace(OWN_MARKER, buttons({}, top, pyodide, own))
+        app.add_js_file("lite/stored.js")
+    else:
+        return
+    app.add_css_file("lite/buttons.css")
+    app.add_js_file("lite/buttons.js")
 
 
 def setup(app: Sphinx) -> dict[str, Any]:

@@ -31,8 +31,47 @@ def wait_for_notebook(page):
     )
 
 
+def press(page, url, button):
+    """Open a notebook from its button, without waiting for Python."""
+    page.goto(url)
+    page.get_by_role("link", name=button).click()
+    wait_for_cells(page)
+
+
+def wait_for_cells(page):
+    page.wait_for_function(f"{PANEL}?.context?.isReady", timeout=START * 1000)
+
+
 def cells(page):
     return page.evaluate(f"{PANEL}.content.model.toJSON().cells")
+
+
+def text(page):
+    return "\n".join("".join(cell["source"]) for cell in cells(page))
+
+
+def write(page, words):
+    """Add to the second cell, as typing does, but leaving the focus where it is."""
+    page.evaluate(
+        f"""words => {{
+            const cell = {PANEL}.content.model.cells.get(1).sharedModel;
+            cell.setSource(`${{cell.getSource()}} ${{words}}`);
+        }}""",
+        words,
+    )
+
+
+def wait_until_saved(page):
+    page.wait_for_function(f"!{PANEL}.context.model.dirty")
+
+
+def upload(page, files):
+    """Press Upload on the page that lists the files. `files` maps names to bytes."""
+    with page.expect_file_chooser(timeout=START * 1000) as chooser:
+        page.get_by_text("Upload", exact=True).click(timeout=START * 1000)
+    chooser.value.set_files(
+        [{"name": name, "mimeType": "", "buffer": data} for name, data in files.items()]
+    )
 
 
 def run_all(page, seconds=START):
@@ -58,8 +97,8 @@ def run_all(page, seconds=START):
 
 def stderr(output):
     """List the lines written to stderr, apart from the progress bars of slow cells."""
-    text = "".join(output["text"]) if output.get("name") == "stderr" else ""
-    return [line for line in text.splitlines() if line.strip() and "%|" not in line]
+    said = "".join(output["text"]) if output.get("name") == "stderr" else ""
+    return [line for line in said.splitlines() if line.strip() and "%|" not in line]
 
 
 def load(page, name):

@@ -4,6 +4,7 @@ The app is built once and kept. Each build copies it, and writes only its settin
 and its notebooks. See docs/browser.md.
 """
 
+import hashlib
 import json
 import shutil
 import subprocess
@@ -37,11 +38,19 @@ SITE_PACKAGES = "/lib/python3.12/site-packages"  # Pyodide's
 # The kernel resolves a wheel's address against its own script, which is in
 # lite/extensions/@jupyterlite/pyodide-kernel-extension/static.
 KERNEL_TO_SITE = "../../../../.."
-DOWNLOAD = {"command": "docmanager:download", "rank": 4}  # the File menu lacks it
+# JupyterLite loads an extension from lite/extensions/NAME. Ours is in web/lite/app.
+OURS = {"name": "optk", "load": "../../../_static/lite/app/entry.js", "extension": "."}
+FILE_MENU = [
+    {"command": "docmanager:download", "rank": 4},
+    {"command": "optk:start-again", "rank": 4},
+]
 SETTINGS = {
-    "@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 5},
+    "@jupyterlab/docmanager-extension:plugin": {
+        "autosaveInterval": 5,
+        "lastModifiedCheckMargin": 10**15,  # never ask: tabs.js keeps both versions
+    },
     "@jupyterlab/mainmenu-extension:plugin": {
-        "menus": [{"id": "jp-mainmenu-file", "items": [DOWNLOAD]}]
+        "menus": [{"id": "jp-mainmenu-file", "items": FILE_MENU}]
     },
 }
 KERNEL = {"name": "python", "display_name": "Python (Pyodide)", "language": "python"}
@@ -113,7 +122,7 @@ def kept_app(root: Path) -> Path:
 
 
 def configure(app: Path, pyodide: str) -> None:
-    """Have each kernel start with optk in it, so that any notebook runs as it is."""
+    """Add our extension, and have each kernel start with optk in it."""
     wheels = [f"{app.name}/wheels/{one.name}" for one in (app / "wheels").iterdir()]
     served = [f"{KERNEL_TO_SITE}/{name}" for name in (*sorted(wheels), addresses.WHEEL)]
     path = app / "jupyter-lite.json"
@@ -122,6 +131,14 @@ def configure(app: Path, pyodide: str) -> None:
     config["appUrl"] = "./tree"
     config["exposeAppInBrowser"] = True  # for tests/lite.py
     config["settingsOverrides"] = SETTINGS
+    config["fileTypes"] = {}  # or an upload of a listed type is decoded as UTF-8
+    config["federated_extensions"].append(OURS)
+    config["disabledExtensions"] = ["@jupyterlite/services-extension:default-drive"]
+    config["book"] = {
+        "notebooks": sorted(one.name for one in app.glob("files/*")),
+        "pages": sorted(one.name for one in app.parent.glob("chapters/*.html")),
+        "packages": [*FROM_PYODIDE, *FROM_SITE, "optk"],
+    }
     plugins = config.setdefault("litePluginSettings", {})
     plugins.setdefault(f"{EXTENSIONS[0]}:kernel", {}).update(
         pyodideUrl=f"{pyodide}/pyodide.js",
@@ -139,6 +156,8 @@ def for_browser(download: Path) -> str:
     for cell in notebook["cells"]:
         if cell["cell_type"] == "code":
             cell.update(outputs=[], execution_count=None)
+    sources = json.dumps([cell["source"] for cell in notebook["cells"]])
+    notebook["metadata"]["optk_edition"] = hashlib.sha256(sources.encode()).hexdigest()
     note = {"cell_type": "markdown", "id": "in-browser", "metadata": {}, "source": NOTE}
     notebook["cells"].insert(0, note)
     notebook["metadata"]["kernelspec"] = KERNEL
@@ -180,7 +199,7 @@ def add(root: Path, site: Path) -> None:
     """
     app = site / lite.FOLDER
     shutil.copytree(kept_app(root), app)
-    configure(app, addresses.read(root).pyodide)
     names = [path.name for path in sorted(root.glob("chapters/*.ipynb"))]
     chapters = filter(Path.exists, (site / "_sources" / "chapters" / n for n in names))
     write_notebooks(app, [*chapters, *sorted(site.glob("_downloads/*/*.ipynb"))])
+    configure(app, addresses.read(root).pyodide)
