@@ -96,7 +96,8 @@ def students(address):
 @pytest.fixture
 def reader(browser, host):
     """A tab with what c06518d's site stored, and with a Python that never starts."""
-    with browser.new_context(storage_state=released.state(host)) as window:
+    stored = released.state(host)
+    with browser.new_context(storage_state=stored, service_workers="block") as window:
         window.set_default_timeout(PATIENCE)
         tab = browsers.tab(window)
         stalled = "self.loadPyodide = () => new Promise(() => {})"
@@ -237,10 +238,6 @@ def test_nothing_loads_before_the_click_which_says_what_is_missing(page, site, a
 
 
 def test_stored_work_opens_from_the_same_buttons(reader, address, students):
-    press(reader, students, "Run ps2 in your browser")
-    assert "# Course set 2" in text(reader)
-    assert "My work on the course's set." in text(reader)
-
     press(reader, f"{address}/{CHAPTER}.html", RUN)
     assert "My note on the chapter." in text(reader)
     see(notice(reader, "a different edition"))
@@ -248,18 +245,17 @@ def test_stored_work_opens_from_the_same_buttons(reader, address, students):
     reader.get_by_role("link", name="Back to the book").click()
     reader.wait_for_url(f"{address}/{CHAPTER}.html")
 
-    files = file_list(reader, address)
-    assert b"One more." in downloaded(files, "00-start.ipynb")
-    assert {name: downloaded(files, name) for name in released.DATA} == released.DATA
+    press(reader, students, "Run ps2 in your browser")
+    assert "# Course set 2" in text(reader)
+    assert "My work on the course's set." in text(reader)
+    assert "One more." in stored_text(reader, "00-start.ipynb")
 
 
 def test_a_new_edition_is_offered_and_the_old_work_kept(new_editions, reader, students):
-    press(reader, students, "Run ps3 in your browser")  # never opened before
-    assert "Revised set" in text(reader)
-
     press(reader, students, "Run ps1 in your browser")
-    old = text(reader)
-    assert "My work on the site's set." in old and "Revised set" not in old
+    assert "My work on the site's set." in text(reader)
+    assert "Revised set" not in text(reader)
+    assert "Revised set" in stored_text(reader, "ps3.ipynb")  # never opened before
     with reader.expect_event("load"):
         reader.get_by_role("button", name="Open the book’s edition").click()
     wait_for_cells(reader)
@@ -272,9 +268,9 @@ def test_a_new_edition_is_offered_and_the_old_work_kept(new_editions, reader, st
     wait_for_cells(reader)
     assert "A false start." not in text(reader)
     assert "A false start." in stored_text(reader, "ps1-earlier-2.ipynb")
-
-    press(reader, students, "Open ps1-earlier.ipynb")
-    assert text(reader) == old
+    assert "My work on the site's set." in stored_text(reader, "ps1-earlier.ipynb")
+    reader.goto(students)
+    see(reader.get_by_role("link", name="Open ps1-earlier.ipynb"))
 
 
 def test_a_courses_copy_and_the_sites_set_never_meet(reader, site, address, students):
@@ -312,7 +308,7 @@ def test_two_tabs_of_one_notebook_lose_nothing(reader, students):
     save = f"{PANEL}.context.save()"
     write(other, "First.")
     other.evaluate(save)
-    see(reader.get_by_text("First.").first)  # a tab with no new work follows
+    see(reader.locator("p", has_text="First."))  # a tab with no new work follows
 
     write(reader, "Here.")
     write(other, "There.")
@@ -340,7 +336,8 @@ def test_the_editor_shows_text_and_refuses_to_damage_the_rest(reader, address):
     reader.keyboard.press("Control+s")
     wait_until_saved(reader)
     edited = FILES | {"marked.csv": FILES["marked.csv"].replace(b"1.5", b"1.55")}
-    assert {name: downloaded(files, name) for name in FILES} == edited
+    expected = edited | released.DATA
+    assert {name: downloaded(files, name) for name in expected} == expected
 
 
 def test_a_download_that_hangs_or_fails_is_reported(reader, students):

@@ -13,7 +13,8 @@ const STOP =
 
 export function watchPython(context, commands, logs, packages, tell) {
   const python = context.sessionContext;
-  let away, timer, starting;
+  let starting = true;
+  let away, timer;
 
   function say(message, choices) {
     clearTimeout(timer);
@@ -27,12 +28,16 @@ export function watchPython(context, commands, logs, packages, tell) {
   }
   const again = { "Try again": reload };
 
+  python.statusChanged.connect((_, status) => {
+    if (status !== "restarting") return;
+    starting = true;
+    say();
+  });
+
   // Pyodide starts without any package whose download failed, so ask for each.
   python.connectionStatusChanged.connect(async (_, status) => {
     if (status !== "connected") return;
-    say();
-    starting = true;
-    timer = setTimeout(() => say(SLOW, again), PATIENCE);
+    if (!away) timer = setTimeout(() => say(SLOW, again), PATIENCE);
     const names = JSON.stringify(packages);
     const code = `assert all(map(__import__("importlib").util.find_spec, ${names}))`;
     const request = python.session.kernel.requestExecute({ code, store_history: false });
@@ -42,11 +47,13 @@ export function watchPython(context, commands, logs, packages, tell) {
     say(reply.content.status === "ok" ? "" : BROKEN, again);
   });
 
-  const log = logs.getLogger(context.path);
-  log.contentChanged.connect(() => {
-    const last = log.length && log.outputAreaModel.get(log.length - 1);
-    if (starting && last.level === "critical") say(BROKEN, again);
-  });
+  // An error that comes before the kernel has its notebook is logged under no path.
+  for (const log of ["", context.path].map((path) => logs.getLogger(path))) {
+    log.contentChanged.connect(() => {
+      const last = log.length && log.outputAreaModel.get(log.length - 1);
+      if (starting && last.level === "critical") say(BROKEN, again);
+    });
+  }
   addEventListener("offline", () => starting && say(SLOW, again));
 
   commands.commandExecuted.connect((_, { id }) => {
