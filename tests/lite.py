@@ -98,6 +98,7 @@ def run_all(page, seconds=START):
 def stderr(output):
     """List the lines written to stderr, apart from the progress bars of slow cells."""
     said = "".join(output["text"]) if output.get("name") == "stderr" else ""
+    said = said.replace("\x1b[A", "")  # with which one bar climbs back to another
     return [line for line in said.splitlines() if line.strip() and "%|" not in line]
 
 

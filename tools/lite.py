@@ -43,6 +43,7 @@ OURS = {"name": "optk", "load": "../../../_static/lite/app/entry.js", "extension
 FILE_MENU = [
     {"command": "docmanager:download", "rank": 4},
     {"command": "optk:start-again", "rank": 4},
+    {"command": "optk:back", "rank": 4},
 ]
 SETTINGS = {
     "@jupyterlab/docmanager-extension:plugin": {

@@ -269,7 +269,7 @@ def test_a_new_edition_is_offered_and_the_old_work_kept(new_editions, reader, st
     assert "A false start." not in text(reader)
     assert "A false start." in stored_text(reader, "ps1-earlier-2.ipynb")
     assert "My work on the site's set." in stored_text(reader, "ps1-earlier.ipynb")
-    reader.goto(students)
+    choose(reader, "File", "Back to the Book")
     see(reader.get_by_role("link", name="Open ps1-earlier.ipynb"))
 
 
@@ -372,6 +372,7 @@ def test_a_problem_set_is_done_downloaded_offline_and_graded(started, tmp_path):
     assert "STUDENT_ID = 's7'" in stored_text(page, "ps1.ipynb")
     expect(notice(page, "Python")).to_have_count(0)
 
+    page.evaluate(f"{PANEL}.content.scrollToItem(3)")
     page.locator(".cm-line", has_text="STUDENT_ID = '").click()
     page.keyboard.press("End")
     page.keyboard.type("  # at last")  # too late to have been saved unasked
@@ -412,9 +413,7 @@ def test_a_file_keeps_its_bytes_to_and_from_python(started, address):
     uploads = FILES | {"chunked.csv": FILES["cp1252.csv"] * 100_000}  # over 1 MiB
     files = file_list(started, address)
     upload(files, uploads)
-    expect(
-        files.locator(".jp-DirListing-item", has_text="chunked.csv")
-    ).to_contain_text("1.2 MB", timeout=PATIENCE)
+    see(files.get_by_role("listitem", name="chunked.csv Size: 1.2 MB"))
     put_code(
         started,
         f"""from pathlib import Path

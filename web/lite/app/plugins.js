@@ -59,6 +59,10 @@ export async function plugins(load) {
       back.style = "color: var(--jp-content-link-color); align-content: center";
       back.id = "back-to-book";
       app.shell.add(new Widget({ node: back }), "top", { rank: 20000 });
+      app.commands.addCommand("optk:back", {
+        label: "Back to the Book", // for a phone, where the link's bar is hidden
+        execute: () => back.click(),
+      });
 
       const context = () => app.shell.currentWidget?.context;
       app.commands.addCommand("optk:start-again", {

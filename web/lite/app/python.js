@@ -19,7 +19,7 @@ export function watchPython(context, commands, logs, packages, tell) {
   function say(message, choices) {
     clearTimeout(timer);
     away?.();
-    away = message && tell(message, choices);
+    away = message ? tell(message, choices) : undefined;
   }
 
   async function reload() {
