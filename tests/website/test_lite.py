@@ -12,6 +12,7 @@ from playwright.sync_api import expect
 
 from _ext import downloads
 from tests import browsers, classroom, runtime, sample_book
+from tests.classroom import grade
 from tests.leaks import published_secrets
 from tests.lite import (
     PANEL,
@@ -28,8 +29,7 @@ from tests.lite import (
 )
 from tests.release import make_browser_storage as released
 from tools import lite
-from tools.course import release
-from tools.course.grade import grade
+from tools.course import handouts
 
 ROOT = sample_book.ROOT
 CHAPTER = "chapters/00-start"
@@ -68,7 +68,7 @@ def book(folder, host):
     toc = sample_book.TOC.replace("[", f"[file: {CHAPTER}, file: chapters/students, ")
     (book / "_toc.yml").write_text(toc)
     shutil.copy(ROOT / "requirements.txt", book)
-    release.hand_out(book / "_build" / "student-copies")
+    handouts.hand_out(book / "_build" / "student-copies")
     config = yaml.safe_load((book / "_config.yml").read_text(encoding="utf-8"))
     config["html"]["pyodide"] = f"{host}/python"
     config["sphinx"]["local_extensions"]["_ext.lite"] = "."
