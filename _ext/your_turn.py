@@ -1,7 +1,7 @@
 """Put the chapters' tasks and predictions in boxes, which web/turn/ brings to life.
 
 docs/writing.md gives their source form. With no script, and in the PDF, a box holds
-the prompt, the stub and the solution.
+the prompt, the stub and the solution. Chapter 4's page also gets web/weights/.
 """
 
 import html
@@ -86,6 +86,10 @@ def has_box(node: nodes.Node) -> bool:
     return TAG in classes or "prediction" in classes
 
 
+def has_weights(node: nodes.Node) -> bool:
+    return isinstance(node, nodes.container) and "tag_drag-weights" in node["classes"]
+
+
 def leave_out_python(app: Sphinx, config: Config) -> None:
     config.exclude_patterns = [*config.exclude_patterns, "turn/*.py", "**/__pycache__"]
 
@@ -101,6 +105,10 @@ def add_assets(
         app.add_js_file("python.js", loading_method="defer")
         app.add_js_file("turn/task.js", loading_method="defer", **data)
         app.add_js_file("turn/prediction.js", loading_method="defer")
+    if tree and web.runs_python(app) and tree.next_node(has_weights):
+        app.add_css_file("weights/weights.css")
+        app.add_js_file("weights/numbers.js", loading_method="defer")
+        app.add_js_file("weights/figure.js", loading_method="defer")
 
 
 def pack(app: Sphinx, error: Exception | None) -> None:
