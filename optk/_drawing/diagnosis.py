@@ -69,7 +69,8 @@ def draw(y: Any, x: Any, options: dict[str, Any]) -> Figure:
 
     pairs = {f"({r}, {k})": own.with_sequence(r, k) for r, k in LADDER}
     _rungs(ladder, plan, pairs)
-    ladder.set(title="By sequence", xlabel="order r and degree k", ylabel=unit)
+    title = "By sequence" + f", at lag {own.lag}" * (own.lag > 1)
+    ladder.set(title=title, xlabel="order r and degree k", ylabel=unit)
     short = own.with_sequence(4, 3)
     _rungs(lags, plan, {str(lag): replace(short, lag=lag) for lag in (1, *LAGS)})
     lags.set(title="By lag, with (4,3)", xlabel="lag", ylabel=unit)

@@ -134,16 +134,20 @@ def _only_just(plan: Plan) -> bool:
 def _may_be_loud(plan: Plan, y: Floats) -> bool:
     """Say whether much of what was set aside is a short loud spell, or a loud end.
 
-    A spike leaves most steps near it small, and a peak most differences of a high
-    degree. Loud noise does neither. In the last few points nothing can tell them apart.
+    A jump leaves most steps near it small, and a peak most differences of a high
+    degree. Even a cluster of spikes leaves most points very near their median. Loud
+    noise does none of these, but in the last few points nothing can tell it from them.
     """
     rule = replace(plan.windows, lag=1).with_sequence(3, 1)
     plain, trimmed = opinion(y, rule), opinion(plan.kept, rule)
     if plan.law or y.size < FEWEST or not _is_lower(trimmed, plain):
         return False
     steps, high = (abs(rule.with_sequence(k + 1, k).differences(y[0])) for k in (0, 6))
-    spells = (sliding_window_view(z, SPELL)[::4] for z in (steps[3:-3], high))
-    in_spells = mean_square(np.minimum(*map(median_sd, spells))) - trimmed.variance
+    points = y[0, 3:-4] / (1 if rule.sigma is None else rule.sigma[3:-4])
+    near = [sliding_window_view(z, SPELL)[::4] for z in (steps[3:-3], high, points)]
+    near[2] = 3 * abs(near[2] - np.median(near[2], axis=1, keepdims=True))
+    local = np.min([median_sd(z) for z in near], axis=0)
+    in_spells = mean_square(local) - trimmed.variance
     in_spells *= 2 * mean_square(high) > plain.variance  # or it is a leak
     squares, kept = np.nan_to_num(rule.differences(y[0]) ** 2), ~np.isnan(plan.kept[0])
     ends = np.r_[squares[: kept.argmax()], squares[::-1][: kept[::-1].argmax()]]

@@ -35,7 +35,8 @@ def survey(answer: Answer, plans: Iterable[Plan]) -> None:
     variance, error, _ = answer.numbers
     scores = np.nan_to_num([variance, -variance, error / variance], nan=-np.inf)
     standouts = scores.argmax(axis=1)
-    for count, (row, plan) in enumerate(tqdm(doubtful, "Checking", **QUIET)):
+    doubtful = tqdm(doubtful, "Checking", **QUIET) if data.shape else doubtful
+    for count, (row, plan) in enumerate(doubtful):
         if count >= MOST and not options.chooses and row not in standouts:
             answer.checked = min(answer.checked, max(row, MOST))
             continue

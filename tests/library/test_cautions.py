@@ -199,8 +199,8 @@ def test_noise_that_drifts_past_every_lag_is_said_to_be_higher(n, memory):
 
 
 def test_a_cluster_of_spikes_is_set_aside():
-    y = NOISE + 20 * np.isin(INDEX, [836, 840, 846, 849, 852, 856])
-    assert ask(y, method="robust")[0].std == pytest.approx(1, rel=0.1)
+    y = NOISE + 40 * np.isin(INDEX, [836, 840, 846, 849, 852, 856])
+    assert optk.estimate(y).std == pytest.approx(1, rel=0.1)
 
 
 def test_thurbers_steep_curve_is_not_passed_over():
