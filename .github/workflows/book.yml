@@ -19,7 +19,6 @@ jobs:
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
-      - run: pip install uv
       - run: sudo apt-get update && sudo apt-get install -y --no-install-recommends bubblewrap $(cat .ci/tex-packages)
       # Ubuntu keeps bubblewrap from making its namespaces. This machine is thrown away.
       - run: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
