@@ -7,7 +7,17 @@ import numpy as np
 import pytest
 
 import optk
-from tests.try_page.test_try_reader import CSV, DAYS, X, Y, ask, column, rows
+from tests.try_page.test_try_reader import (
+    CSV,
+    DAYS,
+    X,
+    Y,
+    ask,
+    column,
+    names,
+    rows,
+    std,
+)
 
 COUNT = np.arange(40)
 OTHER = (50 * np.cos(X / 2) + np.random.default_rng(3).normal(0, 2, 40)).round(2)
@@ -26,7 +36,13 @@ def lines(pattern):
 
 
 def cards(reply):
-    return {card["name"]: card for card in reply["table"]["cards"]}
+    keys = "index", "name", "candidate", "words"
+    found = [dict(zip(keys, card, strict=False)) for card in reply["table"]["cards"]]
+    return {card["name"]: card | {"index": str(card["index"])} for card in found}
+
+
+def menu(reply, setting):
+    return next(one.options for one in reply["menus"] if one.setting == setting)
 
 
 SETTINGS = "".join(f"Setting {name},{i}\n" for i, name in enumerate("abcdef" * 10))
@@ -71,6 +87,11 @@ AT_ONCE = {
     "a faulty start": (CSV.replace("v\n", "v\n" + "-1,ERR\n" * 4), "t", "v"),
     "numbers for names": ("Plate 1,\n" + CSV.replace("v", "600"), "t", "600"),
     "dashes for units": (",t,v\n-,-,-\n" + lines("{i},{x},{y}"), "t", "v"),
+    "a setting is no name": (
+        "UNITS\tnm\nHIGHEST\t23.4\nLOWEST\t20.9\nDATA\n" + lines("{x}\t{y}"),
+        "column 1",
+        "column 2",
+    ),
     "sections": ("$DATA:\n0 39\n" + lines("{y}") + "$ROI:\n0\n", None, "$DATA:"),
     "foreign months": (
         "Monat;v\n" + lines("{day:%b} {year};{y}").replace("Feb", "Mrz"),
@@ -85,7 +106,7 @@ AT_ONCE = {
 def test_a_lone_series_is_found_with_no_click(text, x, y):
     reply = ask(text)
     assert column(reply, "y").tolist() == Y.tolist()
-    assert (reply["labels"].get("x"), reply["labels"]["y"]) == (x, y)
+    assert (names(reply).get("x"), names(reply)["y"]) == (x, y)
 
 
 A_CLICK = {
@@ -97,7 +118,7 @@ A_CLICK = {
     ),
     "a ramp beside times that repeat": (
         "t,A,B,C\n" + lines("{year},{y},{z},{x}"),
-        None,
+        "C",
         "A",
     ),
     "a logger": (
@@ -114,11 +135,12 @@ def test_of_several_series_none_is_measured_until_one_is_chosen(text, x, y):
     reply = ask(text)
     assert not reply.keys() & {"result", "problem"}
     assert [card["candidate"] for card in cards(reply).values()].count(True) == 2
-    quick = float(cards(reply)[y]["words"].split()[1])
-    assert quick == pytest.approx(optk.estimate(Y, check=False).std, rel=5e-4)
-    reply = ask(text, y=cards(reply)[y]["index"])
+    card = cards(reply)[y]
+    reply = ask(text, y=card["index"])
+    assert card["words"].split()[1] == reply["result"]["std"]
+    assert std(reply) == pytest.approx(optk.estimate(Y).std)
     assert column(reply, "y").tolist() == Y.tolist()
-    assert reply["labels"].get("x") == x
+    assert names(reply).get("x") == x
 
 
 def test_a_sensor_that_flickers_between_two_values_is_no_counter():
@@ -148,13 +170,15 @@ def test_two_hundred_columns_are_listed_and_more_are_refused():
         ("U [m/s]", "m/s"),
         ("I/µA", "µA"),
         ("Temp, °C (S/N: 7)", "°C"),
+        ("T (CH1) [degC]", "degC"),
+        ("p (abs) [hPa]", "hPa"),
         ("counts/s", ""),
         ("Temp(1)", ""),
         ("Force (Filtered)", ""),
     ],
 )
 def test_the_unit_comes_from_the_name(name, unit):
-    assert ask(f"t\t{name}\n" + rows("{x}\t{y}"))["unit"] == unit
+    assert ask(f"t\t{name}\n" + rows("{x}\t{y}"))["result"]["unit"] == unit
 
 
 def test_what_is_left_out_is_named():
@@ -165,7 +189,7 @@ def test_what_is_left_out_is_named():
 @pytest.mark.parametrize("between", ["# scan 2\n", "\n", "t,v\n", "Scan,2\n"])
 def test_blocks_are_offered_one_by_one_and_together(between):
     text = CSV + between + rows("{x},{y}", X[:30], OTHER[:30])
-    assert len(ask(text)["table"]["blocks"]) == 3
+    assert len(menu(ask(text), "block")) == 3
     assert column(ask(text), "y").tolist() == Y.tolist()
     assert column(ask(text, block="1"), "y").tolist() == OTHER[:30].tolist()
     assert column(ask(text, block="2"), "y").tolist() == [*Y, *OTHER[:30]]
@@ -173,34 +197,42 @@ def test_blocks_are_offered_one_by_one_and_together(between):
 
 def test_a_block_of_another_width_has_its_own_names():
     text = CSV + "n,t,w\n" + lines("{i},{x},{z}")
-    assert ask(text, block="0")["labels"]["y"] == "v"
-    assert ask(text, block="1")["labels"]["y"] == "w"
+    assert names(ask(text, block="0"))["y"] == "v"
+    assert names(ask(text, block="1"))["y"] == "w"
 
 
 @pytest.mark.parametrize("start", ["", "{} "], ids=["bare", "after an x"])
-def test_a_series_that_runs_across_the_lines_is_offered(start):
+def test_a_series_that_runs_along_the_lines_is_read_that_way(start):
     y = 50 * np.sin(np.arange(300) / 11) + np.random.default_rng(4).normal(size=300)
     text = "10.0 0.1 39.9\n" + "".join(
         start.format(i) + " ".join(map(str, row)) + "\n"
         for i, row in enumerate(y.reshape(30, 10))
     )
     reply = ask(text)
-    assert "result" not in reply
-    assert float(reply["table"]["across"]) == pytest.approx(1, rel=0.15)
-    assert column(ask(text, across="yes"), "y").tolist() == y.tolist()
-    assert not ask(A_CLICK["two channels"][0])["table"]["across"]
+    assert column(reply, "y").tolist() == y.tolist()
+    assert len(cards(ask(text, **reply["notices"][0].undo))) >= 10
 
 
-@pytest.mark.parametrize(
-    ("x", "words"), [(abs(COUNT - 20), "turns back"), (COUNT // 10, "repeats")]
-)
-def test_an_x_that_is_not_strict_is_used_only_when_asked(x, words):
-    given, by_x = (optk.estimate(Y, at, check=False).std for at in (None, x))
-    text = "t,v\n" + rows("{x},{y}", x)
-    first = ask(text)
-    assert words in first["order"]["text"] and "x" not in first["labels"]
-    assert first["result"]["estimates"][0]["value"] == pytest.approx(given)
-    assert float(first["order"]["other"].split()[1]) == pytest.approx(by_x, rel=0.2)
-    second = ask(text, x=first["order"]["x"])
-    assert second["result"]["estimates"][0]["value"] == pytest.approx(by_x)
-    assert float(second["order"]["other"]) == pytest.approx(given, rel=5e-4)
+def test_scans_of_several_lengths_each_have_their_own_x():
+    jitter = np.random.default_rng(5).normal(0, 0.002, (2, 40))
+    first, second = (X + jitter).round(4)
+    text = "nm,T,nm,T\n" + "".join(
+        (f"{first[i]},{OTHER[i]}" if i < 15 else ",") + f",{second[i]},{Y[i]}\n"
+        for i in range(40)
+    )
+    assert [c["candidate"] for c in cards(ask(text)).values()] == [1, 1, 0, 0]
+    assert column(ask(text, y="1"), "y").tolist() == OTHER[:15].tolist()
+    assert column(ask(text, y="3"), "x").tolist() == second.tolist()
+
+
+def test_a_column_that_starts_late_is_kept():
+    text = lines("{x} {z} {y}").splitlines()
+    text[:18] = [line.rpartition(" ")[0] + " ---" for line in text[:18]]
+    assert column(ask("\n".join(text), y="2"), "y").tolist() == Y[18:].tolist()
+
+
+def test_a_steady_measurement_is_put_forward_and_a_flag_is_not():
+    y = (8 * X + np.random.default_rng(6).normal(0, 0.02, 40)).round(3)
+    flag = COUNT // 15 % 2
+    text = "on,t,s\n" + "".join(map("{},{},{}\n".format, flag, X, y))
+    assert names(ask(text)) == {"x": "t", "y": "s"}

@@ -3,6 +3,7 @@
 Tables are written from known arrays, so those arrays are the expected values.
 """
 
+import csv
 import importlib
 import json
 import sys
@@ -39,13 +40,23 @@ def ask(text, **settings):
 def choices(reply):
     """Return the buttons of a fault or a question, with the settings that each sets."""
     assert "result" not in reply
-    return dict(reply["problem"]["choices"])
+    return reply["problem"]["buttons"]
 
 
 def column(reply, role, kind=float):
     assert "file" in reply, reply
-    names, *cells = (line.split(",") for line in reply["file"]["text"].splitlines())
-    return np.array([row[names.index(role)] for row in cells]).astype(kind)
+    _, *cells = csv.reader(reply["file"]["text"].splitlines())
+    at = [*names(reply)].index(role)
+    return np.array([row[at] for row in cells]).astype(kind)
+
+
+def names(reply):
+    return reply["result"]["names"]
+
+
+def std(reply):
+    assert "result" in reply, reply.get("problem") or reply["table"]["cards"]
+    return reply["result"]["value"]
 
 
 def with_line(text, number, line):
@@ -74,6 +85,12 @@ AWKWARD = {
     "labels": ("id,t,v,note\n" + rows('run A,{x},{y},"a, b\nc"'), "v"),
     "a title alone": ("My long title\n" + rows("{x} {y}"), "column 2"),
     "x last": ("run,v,t\n" + rows("7,{y},{x}"), "v"),
+    "a space after the sign": ("t,v\n" + rows("{x},{y:+}").replace("+", "+ "), "v"),
+    "a flag": ("t,v\n" + rows("{x},{y}").replace("5\n", "5*\n"), "v"),
+    "a unit in each cell": ("t,v\n" + rows("{x}s,{y} mV"), "v (mV)"),
+    "labels and units": ("Ready\n" + rows("t = {x} s  Level: {y}mV"), "Level (mV)"),
+    "a label to a line": (rows("t: {x}\nU2: {y}"), "U2"),
+    "json": (rows('{{"t": {x}, "v": {y}}}'), "v"),
     "old mac": (CSV.replace("\n", "\r"), "v"),
     "excel's hint": ("sep=;\n" + CSV.replace(",", ";"), "v"),
     **{
@@ -88,7 +105,7 @@ def test_reads_tables_as_people_have_them(text, name):
     reply = ask(text)
     assert column(reply, "x").tolist() == X.tolist()
     assert column(reply, "y").tolist() == Y.tolist()
-    assert reply["labels"]["y"] == name
+    assert names(reply)["y"] == name
 
 
 @pytest.mark.parametrize(
@@ -119,7 +136,13 @@ DIGITS = np.arange(40) ** 2 % 7
     [
         (rows("{x};{y:,}", np.arange(40), SQUARES), "1,000", "y", float, [1001, 1.001]),
         (MONTHLY, "01/02/2024", "x", "M8[D]", ["2024-02-01", "2024-01-02"]),
-        (rows("{x:%Y%m%d},{y}", DAYS), "20240101", "x", str, [20240102, "2024-01-02"]),
+        (
+            rows("{x:%Y%m%d},{y}", DAYS),
+            "20240101",
+            "x",
+            "U10",
+            [20240102.0, "2024-01-02"],
+        ),
         (
             rows("{x},{y}", np.arange(40), DIGITS),
             "0,0",
@@ -136,6 +159,22 @@ def test_asks_what_is_ambiguous_and_obeys(text, cell, role, kind, second):
     replies = [ask(text, **chosen, **answer) for answer in choices(reply).values()]
     found = [column(reply, role, kind)[1] for reply in replies]
     assert found == np.array(second, kind).tolist()
+
+
+def test_a_lone_point_is_a_decimal_point():
+    y = 20 + Y % 1
+    assert column(ask(rows("{y:.3f}", y=y)), "y") == pytest.approx(y)
+
+
+def test_a_cell_in_another_unit_is_not_misread():
+    reply = ask(with_line(rows("{x},{y} mV"), 9, "2.0,0.7 V"))
+    assert reply["problem"]["text"].startswith("Line 9 has “0.7 V”")
+
+
+def test_a_serial_monitors_clock_is_x():
+    reply = ask(rows("10:00:{x:06.3f} -> Temp: {y} *C"))
+    assert column(reply, "x").tolist() == (36000 + X).tolist()
+    assert column(reply, "y").tolist() == Y.tolist()
 
 
 def test_a_neighbouring_column_settles_the_decimal_mark():
@@ -158,7 +197,7 @@ def test_offers_a_later_start_before_gaps():
     assert [*offered] == ["Start on line 5", "Take such lines as gaps"]
     reply = ask(text, **offered["Start on line 5"])
     assert column(reply, "y").tolist() == Y[3:].tolist()
-    assert reply["labels"] == {"x": "t", "y": "v"}
+    assert names(reply) == {"x": "t", "y": "v"}
 
 
 def test_never_takes_most_of_a_table_as_gaps():
@@ -171,14 +210,16 @@ def test_never_takes_most_of_a_table_as_gaps():
     ("text", "settings", "words"),
     [
         (with_line(rows("{x} {y} 1"), 9, "2.0 1"), {}, "Line 9 has 2 cells"),
-        (rows("{x},{y},0"), {"sigma": "2"}, "an error bar must be positive"),
+        (rows("{x},{y},0"), {"sigma": "2"}, "an error bar that is not positive"),
         ("t,v\n" + rows("{x},{y}").replace(".", ","), {}, "2 names"),
         (CSV, {"x": "1"}, "chosen twice"),
         (CSV, {"first": "99"}, "no data from line 99"),
         ("1.5\n2.5\n", {}, "At least 10 points"),
         ("some\nwords", {}, "No column of numbers"),
         (" \n", {}, "No column of numbers"),
-        (b"PK\x03\x04abc", {}, "not a text file"),
+        (b"PK\x03\x04abc", {}, "neither text nor"),
+        (b"%PDF-1.4\n1 0 obj", {}, "neither text nor"),
+        (b"\xd0\xcf\x11\xe0" + bytes(range(256)), {}, "neither text nor"),
         (rows("{y}e90"), {}, "Rescale y"),
     ],
 )
@@ -212,6 +253,6 @@ def test_any_text_gets_an_answer_a_question_or_a_reason(junk, at):
     for text in junk, CSV[:at] + junk + CSV[at:]:
         reply = ask(text)
         if not reply.keys() & {"result", "problem"}:  # a list of columns
-            reply = ask(text, y=reply["table"]["cards"][0]["index"])
+            reply = ask(text, y=str(reply["table"]["cards"][0][0]))
         assert len(reply.keys() & {"result", "problem"}) == 1
         json.dumps(reply, allow_nan=False)

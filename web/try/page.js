@@ -6,6 +6,7 @@ document.addEventListener("DOMContentLoaded", () => {
   const { part, element, say } = TryView;
   const view = new TryView(change);
   const MOST_BYTES = Number(root.dataset.megabytes) * 1e6;
+  const READING = ["sheet", "separator", "block", "down"]; // each is chosen within the one before
   const FROM_DISK =
     "A browser will not run Python for a page opened from disk. Use the book's website, or run " +
     "“python -m http.server” in the folder that holds index.html and open the address that it prints.";
@@ -35,18 +36,16 @@ document.addEventListener("DOMContentLoaded", () => {
   }
 
   function change(changes) {
-    // Another reading of the file may have other columns, so those chosen are forgotten.
-    if (["separator", "across", "block"].some((name) => name in changes)) {
-      const { separator = "", first = "", block = "" } = settings;
-      settings = "separator" in changes ? { first } : { separator, first, block };
-    }
-    if ("first" in changes) settings.block = "";
+    // Another reading of the file may have other columns, so later choices are forgotten.
+    const level = READING.findIndex((name) => name in changes);
+    if (level >= 0) settings = Object.fromEntries(READING.slice(0, level).flatMap((name) => (name in settings ? [[name, settings[name]]] : [])));
+    if ("first" in changes) delete settings.block;
     if (changes.y && changes.y === settings.x) delete settings.x;
     if (changes.y) settings.gaps = "";
-    settings = { ...settings, call: "", ...changes };
+    settings = { ...settings, ...changes };
     // A button in the answer is about to go, and would take the focus with it.
     if (document.activeElement.matches("button:not(#try-cards *)")) part("bar").focus({ preventScroll: true });
-    run(!("block" in changes));
+    run(!["sheet", "block", "label"].some((name) => name in changes));
   }
 
   // Do some work with Python, unless a later run has taken over by the time it answers.
@@ -73,8 +72,8 @@ document.addEventListener("DOMContentLoaded", () => {
       if (mine !== latest) return;
       python?.stop(error);
       status("");
-      for (const span of root.querySelectorAll(".try-interval")) span.textContent = span.textContent.replace("on its way", "not found");
-      raise(error.message, [["Try again", () => change({ call: settings.call ?? "" })]]);
+      if (part("interval").textContent === "on its way") say("interval", "not found");
+      raise(error.message, [["Try again", () => change({})]]);
     }
   }
 
@@ -86,15 +85,17 @@ document.addEventListener("DOMContentLoaded", () => {
     part("separator").value = settings.separator ?? "";
     part("first").value = settings.first ?? "";
     if (location.protocol === "file:") return raise(FROM_DISK);
-    const question = source.bytes ? ["table", [settings], source.bytes] : ["example", [source.example, settings]];
+    // The tab's history keeps the data, so that they are there after a link and Back.
+    history.replaceState({ source, settings }, "");
+    say("name", source.name ? `From ${source.name}` : "From the text that you pasted");
+    const question = source.bytes ? ["table", [settings], source.bytes] : ["example", [source.example]];
     const work = async (ask) => {
       const read = (stage) => ask(stage, "", "Reading and estimating…", ...question);
       const first = await read("numpy");
       reply = first.needs ? await read(first.needs) : first; // an x that repeats needs SciPy
       const news = show(toAnswer);
       if (!reply.result) return status(news);
-      const intervals = await ask("scipy", news, "Finding the interval…", "intervals", []);
-      view.intervals(reply.result, (i) => intervals[i].join(" to "));
+      say("interval", (await ask("scipy", news, "Finding the interval…", "interval", [])).join(" to "));
       status("Done.", false, news);
       drawing = false;
       diagnose();
@@ -107,10 +108,10 @@ document.addEventListener("DOMContentLoaded", () => {
     root.classList.remove("try-stale");
     part("table").hidden = part("reading").hidden = !source.bytes;
     part("result").hidden = true;
-    view.table(reply, settings);
+    if (source.bytes) view.table(reply);
     if (problem) {
       part("reading").open ||= !reply.table;
-      raise(problem.text, problem.choices.map(([words, changes]) => [words, () => change(changes)]));
+      raise(problem.text, Object.entries(problem.buttons).map(([words, changes]) => [words, () => change(changes)]));
       return "";
     }
     const news = result ? `${view.answer(reply)} ` : "Choose a column.";
@@ -156,19 +157,18 @@ document.addEventListener("DOMContentLoaded", () => {
 
   async function take(blob) {
     chosen = blob.name ? blob : undefined;
-    say("name", blob.name ? `From ${blob.name}` : "From the text that you pasted");
     if (isTooLarge(blob)) return;
     if (!blob.size) return refuse("There is nothing to read. Paste some columns, or choose a file that holds some.");
     try {
-      begin({ bytes: new Uint8Array(await blob.arrayBuffer()) });
+      begin({ name: blob.name, bytes: new Uint8Array(await blob.arrayBuffer()) });
     } catch {
-      refuse("That could not be opened. If it has changed, choose it again. It must be a text file, and not a folder.");
+      refuse("That could not be opened. If it has changed, choose it again. It must be a file, and not a folder.");
     }
   }
 
   part("read").onclick = () => {
     const text = part("text").value;
-    if (!chosen && !text.trim() && source?.example) begin(source);
+    if (!chosen && !text.trim() && (source?.example || source?.name)) begin(source);
     else take(chosen ?? new Blob([text]));
   };
   part("text").oninput = () => (chosen = undefined);
@@ -192,17 +192,14 @@ document.addEventListener("DOMContentLoaded", () => {
     chosen = undefined;
     begin({ example: part("example").value });
   };
-  for (const name of ["x", "sigma", "block", "separator"]) {
+  for (const name of ["x", "sigma", "separator"]) {
     part(name).onchange = () => change({ [name]: part(name).value });
   }
   part("first").onchange = () => {
     if (part("first").reportValidity()) change({ first: String(part("first").valueAsNumber || "") });
   };
   part("filter").oninput = () => view.filter(part("filter").value);
-  part("go-across").onclick = () => change({ across: "yes" });
-  part("go-down").onclick = () => change({ across: "" });
   part("evidence").ontoggle = diagnose;
-  part("back").onclick = () => change({});
   part("stop").onclick = () => {
     part("bar").focus();
     python.stop(new Error("Stopped, as you asked."));
@@ -213,4 +210,8 @@ document.addEventListener("DOMContentLoaded", () => {
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   };
   if (location.protocol === "file:") part("problem").append(element("p", {}, FROM_DISK));
+  else if (history.state?.source) {
+    ({ source, settings } = history.state);
+    run();
+  }
 });

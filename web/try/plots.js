@@ -9,9 +9,10 @@ const TryPlots = (() => {
     return made;
   }
 
-  function outline(points) {
-    const line = shape("polyline", { points: points.map(([x, y]) => `${x},${100 - y}`).join(" ") });
-    return shape("svg", { viewBox: "0 -5 100 110", preserveAspectRatio: "none", "aria-hidden": true }, line);
+  function outline(places, heights) {
+    const [across, up] = [scale(places, 0, 100), scale(heights, 100, 0)];
+    const line = shape("polyline", { points: places.map((place, i) => `${across(place)},${up(heights[i])}`).join(" ") });
+    return shape("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none", "aria-hidden": true }, line);
   }
 
   // Map the range of some values on to the pixels from `start` to `end`, with a margin.
@@ -55,11 +56,11 @@ const TryPlots = (() => {
     return multiples(range, step).map((time) => iso(time, from, to));
   }
 
-  // Draw the points about `line`, with a band of two sds on each side for each estimate.
-  function panel({ x, y, line, bars }, estimates, across, [top, bottom], [left, right], title) {
+  // Draw the points about `line`, with a band of two sds on each side.
+  function panel({ x, y, line, bars }, std, across, [top, bottom], [left, right], title) {
     const edge = (sds) => line.map((middle, i) => middle + sds * bars[i]);
-    const bands = estimates.map(({ kind, value }) => ({ kind, edges: [edge(2 * value), edge(-2 * value)] }));
-    const up = scale([...y, ...bands.flatMap(({ edges }) => edges.flat())], bottom, top);
+    const [upper, lower] = [edge(2 * std), edge(-2 * std)];
+    const up = scale([...y, ...upper, ...lower], bottom, top);
     const path = (values) => values.map((value, i) => `${across(x[i])},${up(value)}`);
     const dots = shape("path", { d: `M${path(y).join("h0M")}h0`, class: "try-dots", "stroke-width": x.length > 400 ? 2.5 : 4.5 });
     return [
@@ -68,14 +69,12 @@ const TryPlots = (() => {
         shape("line", { x1: left, x2: right, y1: up(value), y2: up(value) }),
         shape("text", { x: left - 6, y: up(value) + 4, "text-anchor": "end" }, text),
       ]),
-      ...bands.map(({ kind, edges: [upper, lower] }) =>
-        shape("polygon", { points: [...path(upper), ...path(lower).reverse()].join(" "), class: `try-band try-${kind}` }),
-      ),
+      shape("polygon", { points: [...path(upper), ...path(lower).reverse()].join(" "), class: "try-band" }),
       dots,
     ];
   }
 
-  function scatter(points, estimates, labels, width) {
+  function scatter(points, std, labels, width) {
     const { x, y, line, dated } = points;
     const digits = Math.max(5, ...numberTicks(scale(y, 0, 1), 9).map(([, text]) => text.length));
     const sides = [10 + 7.5 * digits, width - 12];
@@ -87,8 +86,8 @@ const TryPlots = (() => {
     return shape(
       "svg",
       { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": `“${labels.y}”, with the band of its noise` },
-      ...panel(points, estimates, across, [24, split], sides, labels.y),
-      ...panel(level, estimates, across, [split + 36, bottom], sides, "The same, with the curve taken away"),
+      ...panel(points, std, across, [24, split], sides, labels.y),
+      ...panel(level, std, across, [split + 36, bottom], sides, "The same, with the curve taken away"),
       ...ticks.flatMap(([value, text]) => [
         shape("line", { x1: across(value), x2: across(value), y1: bottom, y2: bottom + 6, class: "try-tick" }),
         shape("text", { x: Math.min(across(value), width - 3.6 * text.length), y: bottom + 19, "text-anchor": "middle" }, text),

@@ -15,7 +15,7 @@ class TryView {
   }
 
   static say(name, text) {
-    TryView.part(name).textContent = text ?? "";
+    TryView.part(name).textContent = text || "";
     TryView.part(name).hidden = !text;
   }
 
@@ -24,33 +24,49 @@ class TryView {
     new ResizeObserver(() => this.draw?.()).observe(TryView.part("plot"));
   }
 
-  table({ table, roles }, settings) {
+  table({ table, menus, roles = {} }) {
     const { part, say } = TryView;
+    this.menus(menus.filter(([, , options]) => options.length > 1));
     part("found").hidden = part("read-as").hidden = !table;
     if (!table) return;
-    say("left-out", table.leftOut);
-    part("blocks").hidden = table.blocks.length < 2;
-    part("block").replaceChildren(...table.blocks.map((words, i) => new Option(words, i)));
-    part("block").value = table.block;
-    part("across").hidden = !table.across;
-    say("across-std", table.across);
-    part("down").hidden = !settings.across;
+    const texts = table.columns.filter(([, kind]) => kind === "text").map(([name]) => `“${name}”`);
+    const unread = texts.length ? `Not measured, as empty or not numbers: ${texts.join(", ")}.` : "";
+    say("left-out", `${table.leftOut} ${unread}`.trim());
     this.list(table.cards, roles.y);
     this.preview(table, roles);
+  }
+
+  // A menu is kept while its options are the same, so that it does not lose the focus.
+  menus(menus) {
+    const { part, element } = TryView;
+    const boxes = menus.map(([setting, words, options, chosen]) => {
+      const [id, title] = [`try-${setting}`, JSON.stringify([words, options])];
+      let box = part(setting)?.parentElement;
+      if (box?.listed !== title) {
+        const onchange = ({ target }) => this.change({ [setting]: target.value });
+        const select = element("select", { id, onchange }, ...options.map((text, i) => new Option(text, i)));
+        box = element("div", { listed: title }, element("label", { htmlFor: id }, words), select);
+      }
+      box.lastChild.value = chosen;
+      return box;
+    });
+    for (const old of [...part("menus").children]) if (!boxes.includes(old)) old.remove();
+    part("menus").append(...boxes.filter((box) => !box.isConnected));
   }
 
   // The buttons are kept while the table is the same, so that none loses the focus.
   list(cards, y) {
     const { part, say, element } = TryView;
-    if (this.listed !== JSON.stringify(cards)) {
-      this.listed = JSON.stringify(cards);
-      const buttons = cards.map(({ index, name, candidate, words, outline }) =>
+    const listed = JSON.stringify(cards.map(([index, name, , , outline]) => [index, name, outline]));
+    if (this.listed !== listed) {
+      this.listed = listed;
+      const buttons = cards.map(([index, name, likely, , outline]) =>
         element(
           "button",
-          { value: index, className: candidate ? "" : "try-unlikely", onclick: () => this.change({ y: index }) },
+          { value: index, className: likely ? "" : "try-unlikely", onclick: () => this.change({ y: String(index) }) },
           element("strong", {}, name),
-          TryPlots.outline(outline),
-          element("span", {}, words),
+          TryPlots.outline(...outline),
+          element("span"),
         ),
       );
       part("cards").replaceChildren(...buttons);
@@ -58,12 +74,16 @@ class TryView {
       part("list").open = false;
       part("filter").value = "";
     }
-    for (const button of part("cards").children) button.ariaPressed = button.value === y;
-    part("list").open ||= !y;
-    part("list").hidden = cards.length < 2 && Boolean(y);
-    part("unlikely").hidden = cards.some(({ candidate }) => candidate);
+    cards.forEach(([index, , , words], i) => {
+      part("cards").children[i].ariaPressed = index === y;
+      part("cards").children[i].lastChild.textContent = words;
+    });
+    const isChosen = y !== undefined;
+    part("list").open ||= !isChosen;
+    part("list").hidden = cards.length < 2 && isChosen;
+    part("unlikely").hidden = cards.some(([, , likely]) => likely);
     part("filtering").hidden = cards.length <= 12;
-    say("list-title", y ? `Show all ${cards.length} columns of numbers` : "Choose the column to measure");
+    say("list-title", isChosen ? `Show all ${cards.length} columns of numbers` : "Choose the column to measure");
   }
 
   filter(text) {
@@ -72,104 +92,80 @@ class TryView {
     }
   }
 
-  preview({ columns, rows, count, notes }, roles) {
+  preview({ columns, rows, count }, roles) {
     const { part, say, element, ROLES } = TryView;
-    const role = (i) => ROLES.find((one) => roles[one] === String(i));
+    const role = (i) => ROLES.find((one) => roles[one] === i);
     const heading = (text, scope) => element("th", { scope }, text);
-    const names = columns.map(({ name }, i) => heading(role(i) ? `${role(i)}: ${name}` : name, "col"));
+    const names = columns.map(([name], i) => heading(role(i) ? `${role(i)}: ${name}` : name, "col"));
     const cell = (text, i) => element("td", { className: role(i) ? "try-used" : "" }, text.slice(0, 40));
     part("head").replaceChildren(element("tr", {}, heading("line", "col"), ...names));
     part("body").replaceChildren(...rows.map(([line, cells]) => element("tr", {}, heading(line, "row"), ...cells.map(cell))));
-    part("notes").replaceChildren(...notes.map((note) => element("li", {}, note)));
     say("caption", `The first and last of ${count.toLocaleString("en")} rows`);
     for (const [one, none] of Object.entries({ x: "none: evenly spaced", sigma: "none" })) {
-      const options = columns.flatMap(({ name, kind }, i) =>
+      const options = columns.flatMap(([name, kind], i) =>
         kind === "number" || (one === "x" && kind !== "text") ? [new Option(name, i)] : [],
       );
       part(one).replaceChildren(new Option(none, ""), ...options);
-      part(one).value = roles[one];
+      part(one).value = roles[one] ?? "";
     }
   }
 
   // Returns the answer in a sentence, for those who hear the page.
-  answer({ result, labels, unit, order, source, file }) {
-    const { part, say } = TryView;
-    const units = result.relative ? "times your error bars" : unit;
-    const withUnit = (std) => `${std} ${units}`.trim();
-    const shown = result.estimates.filter((estimate) => estimate.shown);
-    const [, agreeing] = shown.length === 1 ? result.estimates : [];
-    say("title", `The noise in “${labels.y}”`);
-    say("measure", result.relative ? "as a multiple of your error bars" : "in the data's units");
-    for (const box of part("estimates").children) {
-      const estimate = shown.find(({ kind }) => kind === box.dataset.kind);
-      box.hidden = !estimate;
-      box.querySelector(".try-std").textContent = estimate?.std ?? "";
-      box.querySelector(".try-unit").textContent = units;
-    }
-    this.intervals(result, () => "on its way");
-    part("estimates").classList.toggle("try-pair", shown.length > 1);
-    part("differ").hidden = shown.length === 1;
-    say("agree", agreeing && `The robust estimate, which sets spikes aside, agrees: ${withUnit(agreeing.std)}.`);
-    say("others", result.others.map((text) => `optk warns: ${text} Check which column is which.`).join(" "));
+  answer({ result, notices = [], notes = [], source, file }) {
+    const { part, say, element } = TryView;
+    const { names, unit, picture } = result;
+    const [method, r, k, lag] = result.how;
+    const withUnit = (std) => `${std} ${unit}`.trim();
+    const rival = result.rivals.map(([std, presumes]) => `The noise is ${withUnit(std)} ${presumes}.`).join("");
+    say("title", `The noise in “${names.y}”`);
+    say("std", result.std);
+    say("unit", unit);
+    say("interval", "on its way");
+    for (const span of part("answer").querySelectorAll("[data-method]")) span.hidden = span.dataset.method !== method;
+    say("lag", lag > 1 && `Neighbours share their errors, so points ${lag} rows apart are compared.`);
     part("relative").hidden = !result.relative;
-    this.order(order, Boolean(labels.x), (std) => `${std} ${unit}`.trim());
-    // The question about the order of the rows is asked once.
-    this.doubts(result.doubts.filter(({ caution }) => !(caution === "order" && order?.x)), withUnit);
+    part("doubt").hidden = !result.inDoubt;
+    say("rival", rival);
+    say("mistake", result.mistake && `optk warns: ${result.mistake} Check which column is which.`);
+    this.notices(notices);
     this.cautions(result.cautions);
-    part("unchecked").hidden = result.checked;
-    part("clean").hidden = !result.checked || result.cautions.length > 0 || shown.length > 1 || Boolean(order?.x);
-    say("law", result.law && `The noise seems to follow the level of the signal: ${result.law}.`);
-    const along = labels.x ? `along “${labels.x}”` : "in the order of the file";
+    part("clean").hidden = result.cautions.length > 0 || Boolean(result.mistake);
+    const along = names.x ? `along “${names.x}”` : "in the order of the file";
     say("about", `${result.points.toLocaleString("en")} points, ${along}. ${source ?? ""}`);
-    say("sequences", result.estimates.map(({ kind, sequence }) => `The ${kind} estimate used ${sequence}.`).join(" "));
+    say("sequence", `Here r = ${r} and k = ${k}.`);
     say("script", result.script);
-    part("thinned").hidden = !result.picture.thinned;
+    part("notes").replaceChildren(...notes.map((note) => element("li", {}, note)));
+    part("thinned").hidden = !picture.thinned;
     part("saving").hidden = !file;
     part("diagnosis").replaceChildren();
     part("result").hidden = false;
     this.draw = () => {
       const width = part("plot").clientWidth;
-      if (width) part("plot").replaceChildren(TryPlots.scatter(result.picture, shown, labels, width));
+      if (width) part("plot").replaceChildren(TryPlots.scatter(picture, result.value, names, width));
     };
     this.draw();
-    return `The noise in “${labels.y}” is ${shown.map(({ std }) => withUnit(std)).join(" or ")}.`;
+    return `The noise in “${names.y}” is ${withUnit(result.std)}. ${result.inDoubt ? "There is a doubt." : ""}`;
   }
 
-  intervals({ estimates }, words) {
-    estimates.forEach(({ kind }, i) => {
-      TryView.part("estimates").querySelector(`[data-kind=${kind}] .try-interval`).textContent = words(i);
-    });
-  }
-
-  order(order, isSorted, withUnit) {
-    const { part, say } = TryView;
-    say("order-note", order && !order.x && order.text);
-    part("order").hidden = !order?.x;
-    if (!order?.x) return;
-    const otherwise = isSorted ? "In the order of the file" : "Sorted by it,";
-    say("order-text", `${order.text} ${otherwise} the noise would be ${withUnit(order.other)}.`);
-    say("reorder", isSorted ? "Keep the order of the file" : `Sort by ${order.name}`);
-    part("reorder").onclick = () => this.change({ x: isSorted ? "" : order.x });
-  }
-
-  doubts(doubts, withUnit) {
-    const { part, element } = TryView;
-    const lines = doubts.map(({ text, std, call }) => {
-      const line = element("p", { className: "try-doubt" }, text);
-      if (std) line.append("If so, the noise is ", element("strong", {}, withUnit(std)), ". ");
-      if (call) line.append(element("button", { onclick: () => this.change({ call }) }, "Show that answer"));
+  // The words for each kind of notice are in the form.
+  notices(notices) {
+    const { part } = TryView;
+    const lines = notices.map(([kind, name, undo]) => {
+      const line = part("wordings").content.querySelector(`[data-notice=${kind}]`).cloneNode(true);
+      line.querySelector("q")?.append(name);
+      line.querySelector("button").onclick = () => this.change(undo);
       return line;
     });
-    part("doubts").replaceChildren(...lines);
+    part("notices").replaceChildren(...lines);
   }
 
   cautions(names) {
     const { part, say } = TryView;
-    const titles = [];
-    for (const box of part("result").querySelectorAll("[data-caution]")) {
-      box.hidden = !names.includes(box.dataset.caution);
-      if (!box.hidden) titles.push(box.querySelector("h3").textContent.toLowerCase());
-    }
-    say("cautions", titles.length ? `The checks noticed: ${titles.join("; ")}. See below the picture.` : "");
+    const boxes = [...part("result").querySelectorAll("[data-caution]")];
+    for (const box of boxes) box.hidden = !names.includes(box.dataset.caution);
+    const shown = boxes.filter((box) => !box.hidden);
+    const titles = shown.map((box) => box.querySelector("h3").textContent.toLowerCase());
+    say("cautions", shown.length > 0 && `The checks noticed: ${titles.join("; ")}. See below the picture.`);
+    say("question", shown.map((box) => box.dataset.question).join(" "));
   }
 }

@@ -7,16 +7,15 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import groupby
+from itertools import groupby, takewhile
 from typing import NamedTuple
 
-from optk._reading.options import FEWEST_TO_CHOOSE
-from own_data.cells import is_missing, is_value
+from own_data.cells import FLAGS, is_missing, is_value
 
 VALUE, GAP, WORDS, FAULTY = "v_w?"
 COMMENT = "#"  # the whole shape of a comment
 ONES = str.maketrans("0123456789", "1" * 10)  # 11/11/11 and 11:11 are still values
-FEWEST = FEWEST_TO_CHOOSE  # rows that make a series
+FEWEST = 10  # rows that make a series
 SHAPES = 5  # how many of the commonest shapes are looked for
 
 
@@ -47,14 +46,14 @@ def _sort(cell: str) -> str:
         return GAP
     if not re.match(r"\W{0,3}\d", cell):
         return WORDS
-    return VALUE if is_value(cell) else FAULTY
+    return VALUE if is_value(cell.rstrip(FLAGS)) else FAULTY
 
 
 def find(rows: list[Row]) -> list[Block]:
     """Return every run of like rows, in the file's order.
 
-    A run starts and ends with a row of its shape, and holds no heading. It keeps any
-    other row that lies within it, so that a faulty reading is reported and not lost.
+    A run starts with a row of its shape, ends with one that may have gaps, and holds no
+    heading. It keeps any other row within it, so that a faulty reading is reported.
     """
     values: Counter[str] = Counter()
     for row in rows:
@@ -64,10 +63,12 @@ def find(rows: list[Row]) -> list[Block]:
     for usual, _ in (+values).most_common(SHAPES):
         ends = {row.line for row in rows if _is_heading(row.shape, usual)} | taken
         like = {shape for shape in values if _is_like(shape, usual)}
+        ragged = {s for s in +values if len(s) == len(usual) and WORDS not in s}
         for is_end, group in groupby(rows, lambda row: row.line in ends):  # noqa: B023
             part = [] if is_end else list(group)
             if at := [i for i, row in enumerate(part) if row.shape in like]:
                 run = part[at[0] : at[-1] + 1]
+                run += takewhile(lambda row: row.shape in ragged, part[at[-1] + 1 :])  # noqa: B023
                 blocks += [Block(usual, piece) for piece in _pieces(run, usual)]
                 taken.update(row.line for row in run)
     return sorted(blocks, key=lambda block: block.rows[0].line)

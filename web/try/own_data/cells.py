@@ -11,8 +11,8 @@ from datetime import datetime, timedelta
 from functools import partial
 from typing import NamedTuple
 
-MISSING = {"", "-", "--", "—", ".", "..", "?", "na", "n/a", "n.a.", "#n/a", "#nv"}
-MISSING |= {"nan", "-nan", "nat", "<na>", "null", "none", "missing", "\\n"}
+MISSING = {"", "-", "--", "---", "—", ".", "..", "?", "na", "n/a", "n.a.", "#n/a"}
+MISSING |= {"#nv", "nan", "-nan", "nat", "<na>", "null", "none", "missing", "\\n"}
 MONTHS = (
     "january february march april may june july august september october november "
     "december"
@@ -24,7 +24,7 @@ MONTH = {
 }
 NUMBER = {
     mark: re.compile(
-        rf"""([-+]?) [$€£]? (?=\{mark}?\d)
+        rf"""([-+]?) \ ? [$€£]? (?=\{mark}?\d)
         (\d* | [1-9]\d{{0,2}} (?:[{group}\ '’]\d{{3}})+ | [1-9]\d? (?:,\d\d)+ ,\d{{3}})
         (?:\{mark}(\d*))? (?:[ed]([-+]?\d+))? (?:\ ?[%$€£])?""",
         re.VERBOSE | re.IGNORECASE | re.ASCII,
@@ -35,6 +35,12 @@ PLAIN = {
     mark: re.compile(rf"-?\d{{1,20}}(\{mark}\d+)?([eE][-+]?0?\d\d?)?", re.ASCII)
     for mark in ".,"
 }
+UNIT = (
+    r"(?:[°º*]|deg[ ]?)[CFK]|°|%(?:RH)?|deg|ppm|ppb|rpm|bpm|psi|lux|lx|dBm?|min|lbs?|"
+    r"[pnµμumchkMG]?(?:Pa|Hz|[Oo]hms?|bar|[WA]h|rad|[VAWΩKCFNTSLlgms])(?:/\w+\^?\d?)?"
+)
+WITH_UNIT = re.compile(rf"(.*\d) ?({UNIT}),?")
+FLAGS = "*#?!†"
 CLOCK = r"(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?([ap])\.?m\.?)?"
 ZONE = r"(?: ?(?:z|utc|gmt|([-+])(\d\d):?(\d\d)?))?"
 MOMENT = re.compile(rf"(.+?)(?:(?:t|,? )({CLOCK}){ZONE})?", re.ASCII)
@@ -50,6 +56,11 @@ def tidy(cell: str) -> str:
         cell = re.sub(r"\d", lambda digit: str(unicodedata.digit(digit[0])), cell)
     cell = " ".join(cell.split())
     return cell[2:-1] if cell[:2] + cell[-1:] == '=""' else cell.strip("'")
+
+
+def bare(cell: str) -> str:
+    """Take off a unit or a flag that is stuck to a number."""
+    return match[1] if (match := WITH_UNIT.fullmatch(cell)) else cell.rstrip(FLAGS)
 
 
 def is_missing(cell: str) -> bool:

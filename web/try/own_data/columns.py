@@ -1,140 +1,125 @@
 """Turn a table's columns into values, in the one way that reads them, or ask."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from optk._arguments import Floats
-from own_data.cells import WAYS, is_missing
+from own_data.cells import FLAGS, UNIT, WAYS, is_missing
+from own_data.dialogue import Settings, Unreadable, quoted
 from own_data.lines import spread
-from own_data.problems import Settings, Unreadable, quoted
 from own_data.table import Table
 
-# As in "U (mV)" or "U [mV]", but not "U (2)" or "U (Filtered)". After a slash or a
-# comma, which are used for much else, only the commonest units count.
-UNIT = re.compile(
-    r"[(\[](?!(?:\d+|[A-Z][a-z]{5,})[)\]])([^()\[\]:=]{1,16})[)\]]"
-    r"|[/,] ?([pnµμumkM]?(?:[VAKWΩ]|Pa|Hz|[Oo]hm)|°[CF]|deg|%)(?= \(|$)"
-)
+Floats = NDArray[np.float64]
+Readings = dict[str, list[str | None]]  # every cell, in each of some ways
+# As in "U (mV)" or "U [mV]", but not "U (2)", "U (CH1)" or "U (Filtered)".
+BRACKETS = r"[(\[](?!(?:(?i:ch)? ?\d+|[A-Z][a-z]{5,})[)\]])([^()\[\]:=]{1,16})[)\]]"
+AFTER_A_MARK = rf"(?:,|(?<!counts)/) ?({UNIT})(?= \(|,|$)"
 
 
-@dataclass
+@dataclass(eq=False)
 class Column:
     index: int
     name: str
-    cells: list[str] = field(repr=False)
-    allowed: tuple[str, ...] = tuple(WAYS)
+    given: str  # the name in the file, which may be missing or shared
+    cells: list[str]
+    way: str  # "" for text
+    texts: list[str | None]  # as NumPy reads them; None is a gap or a fault
+    question: Unreadable | None  # with one, `way` is only a guess
 
-    @cached_property
-    def sample(self) -> list[str]:
-        there = [cell for cell in self.cells if not is_missing(cell)]
-        return there[spread(len(there))]
-
-    @cached_property
-    def ways(self) -> list[str]:
-        """The ways that read at least half of the column. There are none for text."""
-        counts = {
-            name: sum(WAYS[name].read(cell) is not None for cell in self.sample)
-            for name in self.allowed
-        }
-        return [name for name in counts if 0 < 2 * counts[name] >= len(self.sample)]
+    @property
+    def stem(self) -> str:
+        """The name less its digits, which "Rep 1" shares with "Rep 2"."""
+        return re.sub(r"\d+", "", self.given).lower()
 
     @property
     def kind(self) -> str:
-        return WAYS[next(iter(self.readings))].kind if self.ways else "text"
+        return WAYS[self.way].kind if self.way else "text"
 
     @cached_property
-    def readings(self) -> dict[str, list[str | None]]:
-        """Every cell, in each of the ways that read the most of them."""
-        every = {name: [*map(WAYS[name].read, self.cells)] for name in self.ways}
-        fewest = min((values.count(None) for values in every.values()), default=0)
-        return {name: v for name, v in every.items() if v.count(None) == fewest}
+    def values(self) -> NDArray[Any]:
+        if self.kind == "date":
+            return np.array(self.texts, "M8[us]")
+        if all(v and v.isdigit() and 2**53 < int(v) < 2**63 for v in self.texts):
+            return np.array(self.texts, "i8")  # nanoseconds, which a float would round
+        return np.array([float(text or "nan") for text in self.texts])
+
+    @cached_property
+    def floats(self) -> Floats:
+        """The values, with NaN for each gap or fault. Timestamps count from 0."""
+        if self.values.dtype == float:
+            return self.values
+        offsets = (self.values - np.fmin.reduce(self.values)).astype(float)
+        return np.where(np.isnan(self.values), np.nan, offsets)
+
+    @cached_property
+    def faults(self) -> dict[int, str]:
+        """Say what is wrong, for each row whose cell cannot be read."""
+        words = f"in {quoted(self.name)}, whose other cells are {WAYS[self.way].words}"
+        return {
+            i: f"has {quoted(cell)} {words}"
+            for i, cell in enumerate(self.cells)
+            if self.texts[i] is None and not is_missing(cell)
+        }
 
 
 def unit_of(name: str) -> str:
-    match = UNIT.search(name)
-    return match[1] or match[2] if match else ""
+    units: list[str] = re.findall(AFTER_A_MARK, name) + re.findall(BRACKETS, name)
+    return units[-1] if units else ""
 
 
-def columns_of(table: Table) -> list[Column]:
-    """Where commas only ever separate the columns, none has a decimal comma."""
-    inside = any("," in "".join(row.cells) for row in table.rows)
-    barred = "comma" if table.separator == "comma" and not inside else ""
-    allowed = tuple(way for way in WAYS if way != barred)
-    return [
-        Column(i, name or f"column {i + 1}", [r.cells[i] for r in table.rows], allowed)
-        for i, name in enumerate(table.names)
-    ]
+def columns_of(table: Table, settings: Settings) -> list[Column]:
+    """Read every column, and give each a name of its own."""
+    cells = [[*column] for column in zip(*(r.cells for r in table.rows), strict=True)]
+    # Where commas only ever separate the columns, none has a decimal comma.
+    inside = any("," in "".join(column) for column in cells)
+    ways = [way for way in WAYS if inside or not way == table.separator == "comma"]
+    readings = [_readings(column, ways) for column in cells]
+    marks = {way for one in readings for way in one if [*one] in (["point"], ["comma"])}
+    if not marks and not inside and table.separator != "semicolon":
+        marks = {"point"}
+    if len(marks) == 1:  # what some columns show holds for the rest
+        settings = {"point or comma": marks.pop()} | settings
+    columns = []
+    for i, given in enumerate(table.names):
+        name = given
+        if table.names.count(given) > 1 or given[:1] in "([":
+            name = f"column {i + 1} {given}".strip()
+        way, question = _way(readings[i], cells[i], name, table, settings)
+        texts = readings[i].get(way, [])
+        columns.append(Column(i, name, given, cells[i], way, texts, question))
+    return columns
 
 
-def way_of(
-    column: Column, others: list[Column], table: Table, settings: Settings, role: str
-) -> str:
-    """Choose how to read a column: by its cells, by its neighbours, or by asking."""
-    readings = column.readings
-    first, *rest = readings
-    if role != "x":  # only as x can 20240131 be a date
-        rest = [way for way in rest if WAYS[way].kind == "number"]
+def _readings(cells: list[str], ways: list[str]) -> Readings:
+    """Read the cells in the ways that read the most, if that is half or more."""
+    cells = [cell.rstrip(FLAGS) for cell in cells]
+    there = [cell for cell in cells if not is_missing(cell)]
+    sample = there[spread(len(there))]
+    counts = {name: sum(map(bool, map(WAYS[name].read, sample))) for name in ways}
+    ways = [name for name in ways if 0 < 2 * counts[name] >= len(sample)]
+    every = {name: [*map(WAYS[name].read, cells)] for name in ways}
+    fewest = min((texts.count(None) for texts in every.values()), default=0)
+    return {name: v for name, v in every.items() if v.count(None) == fewest}
+
+
+def _way(
+    readings: Readings, cells: list[str], name: str, table: Table, settings: Settings
+) -> tuple[str, Unreadable | None]:
+    """Choose how to read a column, or guess and return the question to ask."""
+    first, *rest = readings or [""]
     rival = next((way for way in rest if readings[way] != readings[first]), None)
-    if rival is None:
-        return first
     question = f"{first} or {rival}"  # one answer serves for the whole table
-    if question in settings:
-        return settings[question]
-    if {first, rival} == {"point", "comma"}:
-        shown = {other.ways[0] for other in others if _shows_its_mark(other)}
-        if len(shown) == 1:
-            return shown.pop()
-    pairs = zip(readings[first], readings[rival], strict=True)
-    at = next(i for i, (ours, theirs) in enumerate(pairs) if ours != theirs)
-    raise Unreadable(
-        f"What does {quoted(column.cells[at])} mean, in {quoted(column.name)} on line "
-        f"{table.rows[at].line}?",
-        {
-            f"{readings[way][at] or 'A fault'}: these are {WAYS[way].words}": {
-                question: way
-            }
-            for way in (first, rival)
-        },
-    )
-
-
-def _shows_its_mark(column: Column) -> bool:
-    return column.ways in (["point"], ["comma"])
-
-
-def faults(column: Column, way: str, role: str) -> dict[int, str]:
-    """Say, for each row whose cell cannot serve as `role`, what is wrong with it."""
-    found = {}
-    pairs = zip(column.cells, column.readings[way], strict=True)
-    for i, (cell, value) in enumerate(pairs):
-        if value is None and not is_missing(cell):
-            why = f"whose other cells are {WAYS[way].words}"
-        elif value and role == "sigma" and float(value) <= 0:
-            why = "but an error bar must be positive"
-        else:
-            continue
-        found[i] = f"has {quoted(cell)} in {quoted(column.name)}, {why}"
-    return found
-
-
-def numpy_type(column: Column, way: str, role: str) -> str:
-    if WAYS[way].kind == "date":
-        return "M8[us]"
-    # A float would round a timestamp in nanoseconds.
-    stamps = (
-        v and v.isdigit() and 2**53 < int(v) < 2**63 for v in column.readings[way]
-    )
-    return "i8" if role == "x" and all(stamps) else "f8"
-
-
-def as_floats(column: Column, way: str) -> Floats:
-    """Return a column with NaN for each gap or fault. Timestamps count from 0."""
-    texts, kind = column.readings[way], numpy_type(column, way, "x")
-    if kind == "f8":
-        return np.array([float(text or "nan") for text in texts])
-    stamps = np.array(texts, kind)
-    offsets = (stamps - np.fmin.reduce(stamps)).astype(float)
-    return np.where([text is None for text in texts], np.nan, offsets)
+    if rival is None or question in settings:
+        return settings.get(question, first), None
+    at = next(i for i, text in enumerate(readings[first]) if text != readings[rival][i])
+    meanings = {
+        f"{readings[way][at] or 'A fault'}: these are {WAYS[way].words}": way
+        for way in (first, rival)
+    }
+    where = f"in {quoted(name)} on line {table.rows[at].line}"
+    buttons = {words: {question: way} for words, way in meanings.items()}
+    return first, Unreadable(f"What does {quoted(cells[at])} mean, {where}?", buttons)

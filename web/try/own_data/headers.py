@@ -1,11 +1,11 @@
 """Find the names and units of a block's columns, in the lines above it."""
 
 import re
-from itertools import dropwhile
+from itertools import dropwhile, pairwise
 
-from own_data.blocks import COMMENT, GAP, VALUE, Block, Row
+from own_data.blocks import COMMENT, GAP, VALUE, WORDS, Block, Row
 from own_data.cells import is_value
-from own_data.problems import Unreadable
+from own_data.dialogue import Unreadable
 
 MOST_ROWS = 3  # the names, and up to two rows of units
 
@@ -18,6 +18,9 @@ def find(above: list[Row], block: Block, separator: str, text: str) -> list[Row]
     """
     first, needed = block.rows[0], block.shape.rindex(VALUE) + 1
     plain = [row for row in above if row.shape != COMMENT and _says_anything(row)]
+    for one, two in pairwise(plain):
+        if one.shape == two.shape and one.shape.startswith(WORDS + VALUE):
+            plain = plain[plain.index(two) + 1 :]  # names lie below a list of settings
     higher = [*dropwhile(lambda row: VALUE in row.shape[:needed], plain[::-1])][::-1]
     remarks = [row for row in above if row.shape != GAP][-2:]
     remarks = [

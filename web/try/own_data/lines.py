@@ -1,62 +1,26 @@
-"""From a file's bytes to numbered lines, and from a line to its cells."""
+"""From text to numbered lines, and from a line to its cells."""
 
-import codecs
 import csv
 import re
+from collections import Counter
 from typing import NamedTuple
 
-from own_data.cells import CLOCK, is_value, tidy
-from own_data.problems import Unreadable, quoted
+from own_data.cells import CLOCK, bare, is_value, tidy
+from own_data.dialogue import Unreadable, quoted
 
-SEPARATORS = {
-    "tab": "separated by tabs",
-    "semicolon": "separated by semicolons",
-    "bar": "separated by vertical bars",
-    "comma": "separated by commas",
-    "space": "separated by spaces",
-    "none": "in one column",
-}
 MARKS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ","}
-BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "UTF-32",
-    codecs.BOM_UTF32_BE: "UTF-32",
-    codecs.BOM_UTF16_LE: "UTF-16",
-    codecs.BOM_UTF16_BE: "UTF-16",
-}
-NOT_TEXT = (
-    "This is not a text file. If it is a workbook, copy its columns and paste them "
-    "here, or save it as CSV."
-)
 COMMENT = re.compile(r""" *"?(#(?!N/A|NV\b|[A-Z/0]+[!?])|%|//|!)""")
 # Between spaces, a date keeps its time and a name keeps its (unit).
 WORD = re.compile(
     rf'"[^"]*"|\d+[-/.]\d+[-/.]\d+ {CLOCK}\S*|[^ \t]+(?: [(\[][^)\]]*[)\]])?', re.I
 )
+LABELLED = re.compile(r'\b[^\W\d]\w*[)\]"]? ?[:=]\s*[-+]?\.?\d|\d -> ')
 SAMPLE = 200  # lines, or cells, from which a habit of the whole is judged
 
 
 class Line(NamedTuple):
     number: int
     text: str
-
-
-def decode(data: bytes) -> tuple[str, str]:
-    """Return the text and the name of its encoding."""
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF", b"\x1f\x8b")):
-        raise Unreadable(NOT_TEXT)
-    names = [name for mark, name in BYTE_ORDER_MARKS.items() if data.startswith(mark)]
-    if not names and data.rstrip(b"\0").count(0) > len(data) / 4:
-        little = data[1::2].count(0) > data[::2].count(0)
-        names = ["UTF-16-LE" if little else "UTF-16-BE"]
-    name = names[0] if names else "UTF-8"
-    try:
-        text = data.decode(name)
-    except UnicodeError:  # digits are the same in every code page
-        name, text = "Windows-1252", data.decode("cp1252", "replace")
-    text = text.replace("\ufeff", "").rstrip("\0\x1a")
-    if re.search("[\0-\x08]", text):
-        raise Unreadable(NOT_TEXT)
-    return text, name
 
 
 def numbered(text: str) -> list[Line]:
@@ -107,6 +71,11 @@ def find_separator(lines: list[Line]) -> str:
     lines = [one for one in lines if one.text.strip() and not COMMENT.match(one.text)]
     sample = lines[spread(len(lines))]
     digits = {line: sum(map(str.isdigit, line.text)) for line in sample}
+    labelled = [line for line in sample if LABELLED.search(line.text)]
+    # Settings have labels too, but each has its own.
+    starts = Counter(re.sub(r"[-\d.]", "", line.text) for line in labelled)
+    if 2 * sum(count for count in starts.values() if count > 2) > len(sample):
+        return "labels"
     for name in "semicolon", "bar", "tab":
         holding = [o for o in sample if MARKS[name] in o.text and _digits_read(o, name)]
         if 2 * sum(digits[line] for line in holding) > sum(digits.values()):
@@ -136,7 +105,7 @@ def find_separator(lines: list[Line]) -> str:
 
 
 def _digits_read(line: Line, separator: str) -> int:
-    values = filter(is_value, split(line, separator)[:SAMPLE])
+    values = filter(is_value, map(bare, split(line, separator)[:SAMPLE]))
     return sum(map(str.isdigit, "".join(v for v in values if not v.endswith(","))))
 
 

@@ -5,22 +5,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optk._arguments import Floats
+from own_data.columns import Floats
 
 WIDTHS = (7, 11, 21, 41, 81)  # points in a local fit
 
 
 def outline(y: Floats) -> list[list[float]]:
-    """Return a column's small picture, as points in a square of side 100."""
+    """Return the places and heights of the points in a column's small picture."""
     at = np.flatnonzero(~np.isnan(y))
     at = at[_extremes(y[at], 60)]
-    heights = y[at] / (abs(y[at]).max() or 1)
-    if span := np.ptp(heights):
-        heights = (heights - heights.min()) / span
-    else:
-        heights[:] = 0.5
-    points = np.column_stack([at / max(y.size - 1, 1), heights])
-    return [point.tolist() for point in np.round(100 * points, 1)]
+    return [at.tolist(), y[at].tolist()]
 
 
 def _extremes(y: Floats, count: int) -> NDArray[np.intp]:
@@ -30,7 +24,7 @@ def _extremes(y: Floats, count: int) -> NDArray[np.intp]:
 
 
 def scatter(
-    y: Floats, x: NDArray[Any] | None, sigma: Floats | None, lag: int
+    lag: int, y: Floats, x: NDArray[Any] | None = None, sigma: Floats | None = None
 ) -> dict[str, Any]:
     """Return the large picture: the points in order of x, and a line through them.
 

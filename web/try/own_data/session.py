@@ -1,137 +1,112 @@
 """What the page asks of Python. Each reply can be written as JSON."""
 
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
-import numpy as np
-
 import optk
-from optk._result import number
-from own_data import table
-from own_data.analysis import Analysis, differ
+from own_data import files, table
+from own_data.answer import Answer, figures
 from own_data.blocks import FEWEST
-from own_data.columns import Column, unit_of
-from own_data.overview import Overview, quick
-from own_data.problems import Settings, Unreadable, quoted
-from own_data.selection import FILE, ROLES, select
+from own_data.columns import Column
+from own_data.dialogue import Settings, Unreadable
+from own_data.layout import Layout
+from own_data.pictures import outline
+from own_data.series import FILE, Series, select
 
+Reply = dict[str, Any]
 SHOWN = 5  # rows from the top of the table; the last is shown too
-CHOICES = {*ROLES, "call", "gaps"}  # the settings that need no fresh reading
+CHOICES = {"x", "y", "sigma", "gaps"}  # the settings that need no fresh reading
+MOST_CARDS, MOST_CELLS = 16, 50_000  # beyond these, a card has no number
 
 
 class Session:
-    analysis: Analysis
+    answer: Answer
 
-    def table(self, data: bytes, settings: Settings) -> dict[str, Any]:
+    def table(self, data: bytes, settings: Settings) -> Reply:
         """Read a file and estimate its noise, or get as far as the settings allow."""
-        reply: dict[str, Any] = {}
+        reply: Reply = {"menus": [], "notices": []}
+        how = frozenset(item for item in settings.items() if item[0] not in CHOICES)
         try:
-            how = frozenset(item for item in settings.items() if item[0] not in CHOICES)
-            view = _read(data, how)
-            reply["table"] = _preview(view)
-            reply["roles"] = roles = _roles(view, settings)
-            if roles["y"]:
-                self._estimate(view, settings | roles, reply)
+            text, reply["menus"] = files.text_of(data, settings)
+            layout = _read(text, how)
+            reply["menus"] += layout.menus
+            reply["notices"] += layout.notices
+            reply["table"] = _preview(layout, settings)
+            # In a table too short to measure, any column will do to say so.
+            short = len(layout.table.rows) < FEWEST
+            forward = layout.numbers[-1:] if short else _put_forward(layout)
+            lone = forward[0] if len(forward) == 1 else None
+            if y := _chosen(layout, settings, "y") or lone:
+                reply["notices"] += [] if "x" in settings else layout.x_for(y)[1]
+                columns = _columns(layout, y, settings)
+                reply["roles"] = {role: c.index for role, c in columns.items()}
+                series = select(layout.table, columns, bool(settings.get("gaps")))
+                self.answer = Answer(series)
+                reply["result"], reply["notes"] = self.answer.summary(), series.notes
+                reply["file"] = {"name": FILE, "text": series.csv()}
         except Unreadable as error:
-            reply["problem"] = {"text": str(error), "choices": [*error.choices.items()]}
+            reply["problem"] = {"text": str(error), "buttons": error.buttons}
         return reply
 
-    def _estimate(
-        self, view: Overview, settings: Settings, reply: dict[str, Any]
-    ) -> None:
-        chosen = select(view.table, view.columns, settings)
-        reply["table"]["notes"] += chosen.notes
-        csv = chosen.csv()
-        self.analysis = Analysis(chosen.loading(), csv, settings.get("call", ""))
-        used = {role: view.columns[int(settings[role])] for role in chosen.values}
-        reply["result"] = self.analysis.summary()
-        reply["labels"] = {role: column.name for role, column in used.items()}
-        if "x" in used and used["x"].kind == "time":
-            reply["labels"]["x"] += ", in seconds"
-        reply["unit"] = unit_of(used["y"].name)
-        reply["order"] = _order(view, used["y"], used.get("x"))
-        reply["file"] = {"name": FILE, "text": csv}
-
-    def example(self, name: str, settings: Settings) -> dict[str, Any]:
+    def example(self, name: str) -> Reply:
         """Estimate the noise in a data set of the book; "name+bars" uses its bars."""
         name, _, bars = name.partition("+")
         data = getattr(optk.datasets, name)()
-        roles = ROLES if bars else ROLES[:2]
-        arrays = ", ".join(f"data.{role}" for role in roles)
-        loading = f"data = optk.datasets.{name}()\n{', '.join(roles)} = {arrays}"
-        self.analysis = Analysis(loading, call=settings.get("call", ""))
-        return {
-            "result": self.analysis.summary(),
-            "labels": {"x": data.x_label, "y": data.y_label},
-            "unit": unit_of(data.y_label),
-            "source": f"Data: {data.source}. Terms: {data.licence}.",
-        }
+        arrays = {r: getattr(data, r) for r in ["x", "y"] + ["sigma"] * bool(bars)}
+        loading = f"data = optk.datasets.{name}()\n{', '.join(arrays)} = "
+        loading += ", ".join(f"data.{role}" for role in arrays)
+        names = {"x": data.x_label, "y": data.y_label}
+        self.answer = Answer(Series(arrays, names, loading, []))
+        source = f"Data: {data.source}. Terms: {data.licence}."
+        return {"result": self.answer.summary(), "source": source}
 
-    def intervals(self) -> list[list[str]]:
-        return self.analysis.intervals()
+    def interval(self) -> list[str]:
+        return self.answer.interval()
 
     def diagnosis(self, narrow: bool) -> str:
-        return self.analysis.diagnosis(narrow)
+        return self.answer.diagnosis(narrow)
 
 
 @lru_cache(maxsize=1)  # choosing another column does not read the file again
-def _read(data: bytes, how: frozenset[tuple[str, str]]) -> Overview:
-    settings = dict(how)
-    first = int(settings.get("first") or 0)
-    block = int(settings["block"]) if settings.get("block") else None
-    view = Overview(
-        table.read(data, settings.get("separator", ""), first, block), settings
-    )
-    if settings.get("across"):
-        columns = [entry.column.index for entry in view.varying]
-        return Overview(table.across(view.table, columns), settings)
-    return view
+def _read(text: str, how: frozenset[tuple[str, str]]) -> Layout:
+    return Layout(table.read(text, dict(how)), dict(how))
 
 
-def _preview(view: Overview) -> dict[str, Any]:
-    rows = view.table.rows
+def _put_forward(layout: Layout) -> list[Column]:
+    """Return the measurements, less any that is the x of a later one."""
+    measured = [*layout.measured]
+    for y in measured[::-1] if len(measured) <= MOST_CARDS else []:
+        if y in measured and (x := layout.x_for(y)[0]) in measured:
+            measured.remove(x)
+    return measured
+
+
+def _chosen(layout: Layout, settings: Settings, role: str) -> Column | None:
+    """Return the column that the reader chose. A choice may outlive its table."""
+    return next((c for c in layout.roles if str(c.index) == settings.get(role)), None)
+
+
+def _columns(layout: Layout, y: Column, settings: Settings) -> dict[str, Column]:
+    x, sigma = (_chosen(layout, settings, role) for role in ("x", "sigma"))
+    if "x" not in settings and layout.x_for(y)[0] is not sigma:
+        x = layout.x_for(y)[0]
+    return {role: c for role, c in {"x": x, "y": y, "sigma": sigma}.items() if c}
+
+
+def _preview(layout: Layout, settings: Settings) -> Reply:
+    rows, forward, cards = layout.table.rows, _put_forward(layout), []
+    for y in forward + [column for column in layout.numbers if column not in forward]:
+        words = layout.roles[y] or ("" if y in forward else "serves as x")
+        if not words and 1 < len(forward) <= min(MOST_CARDS, MOST_CELLS / len(rows)):
+            with suppress(Unreadable):  # a card's number is that of the full answer
+                full = Answer(select(layout.table, _columns(layout, y, settings)))
+                words = f"noise {figures(full.found.std)} {full.unit}".strip()
+        cards.append((y.index, y.name, y in forward, words, outline(y.floats)))
     return {
-        "columns": [{"name": c.name, "kind": c.kind} for c in view.columns],
-        "cards": view.cards,
-        "across": view.across,
+        "columns": [(column.name, column.kind) for column in layout.columns],
+        "cards": cards,
         "rows": [row[:2] for row in rows[:SHOWN] + rows[SHOWN:][-1:]],
         "count": len(rows),
-        "notes": list(view.table.notes),
-        "leftOut": view.table.left_out,
-        "blocks": view.table.blocks,
-        "block": view.table.block,
+        "leftOut": layout.table.left_out,
     }
-
-
-def _roles(view: Overview, settings: Settings) -> Settings:
-    """Fill in what the reader has not chosen. There is a y only if it has no rival."""
-    known = {"", *map(str, view.entries)}  # a choice may outlive its table
-    settings = {role: settings[role] for role in ROLES if settings.get(role) in known}
-    only = view.candidates
-    if len(view.table.rows) < FEWEST:  # any column will do, to say that it is too short
-        only = view.numbers[-1:]
-    sure = len(only) == 1 and not view.across
-    y = settings.get("y") or (str(only[0].column.index) if sure else "")
-    axis = view.x_for(view.entries[int(y)] if y else None)
-    x, sigma = str(axis.column.index) if axis else "", settings.get("sigma", "")
-    return {"x": settings.get("x", "" if x == sigma else x), "y": y, "sigma": sigma}
-
-
-def _order(view: Overview, y: Column, x: Column | None) -> dict[str, Any] | None:
-    """Say what became of a doubtful x, and give the other sd if it differs."""
-    axis = view.entries[x.index] if x else next(iter(view.axes), None)
-    if not axis or axis.column is y or (axis.is_strict and (x or axis.is_readable)):
-        return None
-    name, series = quoted(axis.column.name), view.entries[y.index]
-    if not (x or axis.is_readable):
-        why = "can be read in two ways" if axis.doubt else "cannot all be read"
-        cure = "If they are not, choose it as x under “What was read”."
-        return {"text": f"{name} {why}, so the rows are taken as evenly spaced. {cure}"}
-    turns = np.any(axis.steps > 0) and np.any(axis.steps < 0)
-    text = f"{name} {'turns back' if turns else 'repeats'}, "
-    text += "and the rows are sorted by it." if x else "so it is not used as x."
-    by_x = quick(series.values, axis.values)
-    if not differ(series.std, by_x):
-        return {"text": text}
-    other = number(series.std) if x else f"about {float(f'{by_x:.2g}'):g}"
-    return {"text": text, "x": str(axis.column.index), "name": name, "other": other}

@@ -1,85 +1,88 @@
 """Make a table of one block of a file: its rows, its names, and what lies around it."""
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from own_data import blocks, headers, lines
-from own_data.blocks import GAP, Block, Row
-from own_data.cells import WAYS, is_missing
-from own_data.lines import COMMENT, Line, split
-from own_data.problems import Unreadable, quoted
+from own_data import blocks, headers, labelled, lines
+from own_data.blocks import GAP, Block, Row, shape_of
+from own_data.cells import WAYS, WITH_UNIT, is_missing
+from own_data.dialogue import Menu, Settings, Unreadable, quoted
+from own_data.lines import COMMENT, Line, split, spread
 
 MOST_COLUMNS = 200
-NO_NUMBERS = (
-    "No column of numbers was found. Give one value to a line, with no unit inside "
-    "its cell, and check what separates the columns."
-)
+NO_NUMBERS = "No column of numbers was found. Check what separates the columns."
 
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of text, with a cell for each name, and notes on how they were read."""
+    """Rows of text, with a cell for each name."""
 
     names: list[str]  # "" where there is none
     rows: list[Row]
     separator: str
-    notes: list[str]
     left_out: str
-    blocks: list[str]  # a description of each on offer
-    block: int
+    menu: Menu  # the blocks on offer
 
 
-def read(data: bytes, separator: str, first_line: int, choice: int | None) -> Table:
-    """Read a file. Whatever is not given, of the separator and the block, is found."""
-    text, encoding = lines.decode(data)
-    every = lines.numbered(text.rstrip())
-    wanted = [line for line in every if line.number >= first_line]
-    separator = separator or lines.find_separator(wanted)
-    rows = [_row(line, separator) for line in every]
-    whole = blocks.find(rows)
-    found = [Block(b.shape, [r for r in b.rows if r.line >= first_line]) for b in whole]
+def read(text: str, settings: Settings) -> Table:
+    """Read some text. Whatever is not set, of the separator and the block, is found."""
+    every, first = lines.numbered(text.rstrip()), int(settings.get("first") or 0)
+    separator = settings.get("separator") or lines.find_separator(every[first:])
+    if separator == "labels":
+        names, rows, used = labelled.table_of(every)
+        units = _take_off_units(rows)
+        whole = [Block("v" * len(names), rows)]
+    else:
+        rows = [_row(line, separator) for line in every]
+        units = _take_off_units(rows)
+        whole = blocks.find(rows)
+    found = [Block(b.shape, [r for r in b.rows if r.line >= first]) for b in whole]
     if not (found := [block for block in found if block.rows]):
-        late = f"There are no data from line {first_line} on. Start further up."
-        raise Unreadable(late if first_line else NO_NUMBERS)
+        late = f"There are no data from line {first} on. Start further up."
+        raise Unreadable(late if first else NO_NUMBERS)
     offered, longest = blocks.on_offer(found)
-    choice = offered.index(longest) if choice is None else choice
-    block = offered[choice]
+    chosen = int(settings.get("block") or offered.index(longest))
+    block = offered[chosen]
 
-    texts = dict(every)
-    used = {row.line for one in offered for row in one.rows}
-    # The names stay those of the whole run, where the reader has cut its start off.
-    taken = {r.line for one in whole if one.rows[-1].line in used for r in one.rows}
-    start = block.rows[0].line
-    above = [row for row in rows if row.line < start and row.line not in taken]
-    header = headers.find(above, block, separator, texts[start])
-    names = headers.names(header, len(block.shape))
-    used |= {row.line for row in header}
-    left = [
-        line for line in every if line.number not in used and line.text.strip(" \t,;")
-    ]
-    notes = [f"{encoding} text, {lines.SEPARATORS[separator]}."]
-    notes += [f"Names from {listed([row.line for row in header])}."] if header else []
+    if separator != "labels":
+        used = {row.line for one in offered for row in one.rows}
+        # The names stay those of the whole run, where the reader has cut its start off.
+        taken = {r.line for one in whole if one.rows[-1].line in used for r in one.rows}
+        start = block.rows[0].line
+        above = [row for row in rows if row.line < start and row.line not in taken]
+        header = headers.find(above, block, separator, dict(every)[start])
+        names = headers.names(header, len(block.shape))
+        used |= {row.line for row in header}
+    for i, unit in units.items():
+        names[i : i + 1] = [f"{name} ({unit})".strip() for name in names[i : i + 1]]
     body = [_fitted(row, len(names), separator) for row in block.rows]
-    described = [*map(_described, offered)]
-    table = Table(names, body, separator, notes, _left_out(left), described, choice)
+    spans = [f"lines {one.rows[0].line}–{one.rows[-1].line}" for one in offered]
+    menu = Menu("block", "Block of rows", spans, chosen)
+    table = Table(names, body, separator, _left_out(every, used), menu)
     if len(body) == 1:
-        return across(table, [i for i, sort in enumerate(block.shape) if sort != GAP])
+        return along(table, [i for i, sort in enumerate(block.shape) if sort != GAP])
     if len(block.shape) > MOST_COLUMNS:
-        raise Unreadable(
-            f"There are {len(block.shape):,} columns, and this page reads "
-            f"{MOST_COLUMNS}. Each series must run down a column; copy only those that "
-            "you need."
-        )
+        size = f"There are {len(block.shape):,} columns, and this page reads"
+        raise Unreadable(f"{size} {MOST_COLUMNS}. Copy only those that you need.")
     return _with_moments(table)
 
 
-def across(table: Table, columns: list[int]) -> Table:
-    """Take these columns as one series, which runs along each line in turn."""
-    rows = [row._replace(cells=[row.cells[i]]) for row in table.rows for i in columns]
-    return replace(table, names=["the numbers, read across the lines"], rows=rows)
+def along(table: Table, columns: list[int], x: int | None = None) -> Table:
+    """Make one column of several, reading along each line. `x` is repeated for each."""
+    kept = [] if x is None else [x]
+    rows = [
+        row._replace(cells=[row.cells[i] for i in [*kept, column]])
+        for row in table.rows
+        for column in columns
+    ]
+    first, *_, last = (table.names[i] for i in columns * 2)
+    name = f"{first} to {last}" if last else first or "the numbers along the lines"
+    return replace(table, names=[*(table.names[i] for i in kept), name], rows=rows)
 
 
-def listed(numbers: list[int]) -> str:
+def listed(numbers: Iterable[int]) -> str:
     """Name some lines, as in "lines 1–5, 9"."""
     numbers = sorted({*numbers})
     runs = [
@@ -96,15 +99,29 @@ def _row(line: Line, separator: str) -> Row:
         bare = Line(line.number, line.text.lstrip("#%/! "))
         return Row(line.number, split(bare, separator), blocks.COMMENT)
     cells = split(line, separator)
-    return Row(line.number, cells, blocks.shape_of(cells))
+    return Row(line.number, cells, shape_of(cells))
 
 
-def _described(block: Block) -> str:
-    first, last = block.rows[0].line, block.rows[-1].line
-    return f"lines {first}–{last}: {len(block.rows):,} rows"
+def _take_off_units(rows: list[Row]) -> dict[int, str]:
+    """Take off the unit that a column's cells keep repeating, and return it.
+
+    A cell with another unit is left as it is, and so is reported as a fault.
+    """
+    sample = rows[spread(len(rows))]
+    cells = ((i, cell) for row in sample for i, cell in enumerate(row.cells))
+    counts = Counter((i, m[2]) for i, cell in cells if (m := WITH_UNIT.fullmatch(cell)))
+    units = {i: unit for (i, unit), n in counts.items() if 3 * n > max(len(sample), 6)}
+    for at, row in enumerate(rows if units else []):
+        for i, cell in enumerate(row.cells):
+            if (match := WITH_UNIT.fullmatch(cell)) and match[2] == units.get(i):
+                row.cells[i] = match[1]
+        if row.shape != blocks.COMMENT:
+            rows[at] = row._replace(shape=shape_of(row.cells))
+    return units
 
 
-def _left_out(left: list[Line]) -> str:
+def _left_out(every: list[Line], used: set[int]) -> str:
+    left = [one for one in every if one.number not in used and one.text.strip(" \t,;")]
     if not left:
         return ""
     ends = dict.fromkeys(quoted(line.text.strip()) for line in (left[0], left[-1]))

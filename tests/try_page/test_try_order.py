@@ -1,0 +1,107 @@
+"""Which order "Try your own data" takes the rows in, and which it pools or splits.
+
+Each table is a known curve with normal noise of sd 0.1, so that is the expected value.
+"""
+
+import numpy as np
+import pytest
+
+from tests.try_page.test_try_reader import ask, names, std
+
+N = 240
+COUNT = np.arange(N)
+NOISE, MORE = np.random.default_rng(8).normal(0, 0.1, (2, N))
+SHUFFLED = np.random.default_rng(9).uniform(0, 10, N)
+TRUE = pytest.approx(0.1, rel=0.15)
+
+
+def table(**columns):
+    cells = zip(*(np.asarray(c).tolist() for c in columns.values()), strict=True)
+    written = [
+        [f"{c:.4f}" if isinstance(c, float) else str(c) for c in r] for r in cells
+    ]
+    return "".join(",".join(row) + "\n" for row in [columns, *written])
+
+
+ALONG_X = {
+    "triplicates": table(x=COUNT // 3, y=COUNT // 3 * 4 + NOISE),
+    "passes": table(x=COUNT % 40, y=COUNT % 40 / 2 + NOISE),
+    "uneven passes": table(x=2.0 ** (COUNT % 6), y=2.0 ** (COUNT % 6) + NOISE),
+    "a shuffled line": table(x=SHUFFLED, y=3 * SHUFFLED + NOISE),
+    "after run numbers": table(run=COUNT, x=SHUFFLED, y=5 * np.sin(SHUFFLED) + NOISE),
+    "x last": table(y=5 * np.sin(SHUFFLED) + NOISE, x=SHUFFLED),
+    "uneven, after run numbers": table(
+        run=COUNT, x=np.sort(SHUFFLED), y=9 * np.sort(SHUFFLED) + NOISE
+    ),
+    "merged cells": table(
+        x=[i // 3 if i % 3 == 0 else "" for i in range(N)], y=COUNT // 3 * 4 + NOISE
+    ),
+}
+
+
+@pytest.mark.parametrize("text", ALONG_X.values(), ids=ALONG_X)
+def test_an_x_that_makes_neighbours_alike_is_taken_and_can_be_undone(text):
+    reply = ask(text)
+    assert std(reply) == TRUE and names(reply) == {"x": "x", "y": "y"}
+    (notice,) = reply["notices"]
+    assert notice.kind == "sorted" and "x" not in names(ask(text, **notice.undo))
+
+
+LEVELS = {"steady": 20.0, "wavy": 20 + np.sin(COUNT / 30), "climbing": COUNT / 1.0}
+
+
+@pytest.mark.parametrize("level", LEVELS.values(), ids=LEVELS)
+@pytest.mark.parametrize("clock", [{}, {"t": COUNT}], ids=["alone", "after a clock"])
+def test_a_column_that_shares_the_noise_is_not_x(level, clock):
+    y = level + NOISE
+    others = [1.8 * y + 32, np.log(y + 1)]
+    others += [y + MORE / 5] if np.ptp(level) < 5 else []
+    for other in others:
+        reply = ask(table(**clock, y=y, other=other), y=str(len(clock)))
+        assert std(reply) == TRUE and names(reply).get("x") != "other"
+        reply = ask(table(**clock, other=other, y=y), y=str(len(clock) + 1))
+        assert std(reply) == TRUE and names(reply).get("x") != "other"
+
+
+def test_a_column_refused_as_x_is_offered():
+    x = 20 * MORE
+    reply = ask(text := table(x=x, y=x + NOISE), y="1")
+    (notice,) = reply["notices"]
+    assert notice.kind == "channel" and std(ask(text, y="1", **notice.undo)) == TRUE
+
+
+@pytest.mark.parametrize("gap", [0, 2])
+def test_a_sweep_out_and_back_keeps_the_order_of_the_file(gap):
+    x = abs(COUNT % 80 - 40)
+    reply = ask(table(x=x, y=x / 5 + gap * np.sin(COUNT * np.pi / 40) + NOISE))
+    assert std(reply) == TRUE and names(reply) == {"y": "y"}
+
+
+@pytest.mark.parametrize(
+    ("header", "count"),
+    [("x,Rep 1,Rep 2,Rep 3", 80), ("x,Replicates,,", 80), ("x,A1,A2,A3", 8)],
+)
+def test_replicates_across_the_columns_are_pooled(header, count):
+    x = np.arange(count)
+    cells = x**2 / 50 + 3 * x + NOISE[: 3 * count].reshape(3, count)
+    text = table(x=x, a=cells[0], b=cells[1], c=cells[2]).replace("x,a,b,c", header)
+    reply = ask(text)
+    assert std(reply) == pytest.approx(0.1, rel=0.3)
+    assert reply["result"]["points"] == 3 * count
+    assert len(ask(text, **reply["notices"][0].undo)["table"]["cards"]) == 4
+
+
+@pytest.mark.parametrize("labels", [["V", "g"], [1, 2]])
+def test_a_few_labels_split_the_rows(labels):
+    second = SHUFFLED > 5.5
+    y = 4 * np.sin(COUNT / 40) + np.where(second, 2 + 3 * NOISE, NOISE)
+    text = table(t=COUNT, y=y, band=np.take(labels, second.astype(int)))
+    assert std(ask(text, y="1")) == TRUE
+    assert std(ask(text, y="1", label="1")) == pytest.approx(0.3, rel=0.2)
+    assert ask(text, y="1", label="2")["result"]["points"] == N
+
+
+def test_weekdays_do_not_split_the_rows():
+    days = np.take(["Mo", "Tu", "We", "Th", "Fr", "Sa", "Su"], COUNT % 7)
+    reply = ask(table(day=days, y=3 * np.sin(COUNT / 12) + NOISE))
+    assert std(reply) == TRUE and reply["result"]["points"] == N
