@@ -54,8 +54,9 @@ LEVELS = {"steady": 20.0, "wavy": 20 + np.sin(COUNT / 30), "climbing": COUNT / 1
 @pytest.mark.parametrize("clock", [{}, {"t": COUNT}], ids=["alone", "after a clock"])
 def test_a_column_that_shares_the_noise_is_not_x(level, clock):
     y = level + NOISE
-    others = [1.8 * y + 32, np.log(y + 1)]
-    others += [y + MORE / 5] if np.ptp(level) < 5 else []
+    others = [1.8 * y + 32]
+    if np.ptp(level) < 5:  # a climbing column in front would pass for an uneven x
+        others += [np.log(y), y + MORE / 5]
     for other in others:
         reply = ask(table(**clock, y=y, other=other), y=str(len(clock)))
         assert std(reply) == TRUE and names(reply).get("x") != "other"

@@ -11,7 +11,7 @@ import numpy as np
 import optk
 from own_data.columns import Column, Floats, unit_of
 from own_data.dialogue import Notice
-from own_data.roles import STEADY, goes_on, is_strict, moves
+from own_data.roles import STEADY, UNEVEN, goes_on, is_strict, moves
 
 FAR_LOWER = 0.7
 MOST_RIVALS = 12
@@ -42,6 +42,9 @@ def choose_x(y: Column, roles: dict[Column, str]) -> tuple[Column | None, list[N
     plain = _plain([c for c in usable if roles[c] and is_strict(c.floats)], y)
     rivals = [c for c in usable if c is not plain and _may_order(c, roles[c])]
     mean, median = roughness(y.floats, plain)
+    exact = mean < _last_digit(y) < roughness(y.floats)[0] / 3
+    if plain and roles[plain] == UNEVEN and exact:
+        return None, [Notice("channel", plain.name, {"x": str(plain.index)})]
     found = {x: roughness(y.floats, x) for x in rivals[:MOST_RIVALS]}
     notices = []
     for x in sorted(found, key=lambda x: found[x][0]):
@@ -63,6 +66,11 @@ def _plain(strict: list[Column], y: Column) -> Column | None:
     strict.sort(key=lambda c: (c.kind != "date", c.kind != "time", not c.given))
     own = [c for c in strict if c.stem == strict[0].stem != "" and c.index < y.index]
     return next(iter(own[-1:] + strict), None)
+
+
+def _last_digit(y: Column) -> float:
+    """An x that leaves less noise than this is y itself, in other units."""
+    return 0.1 ** max(len((text or "").partition(".")[2]) for text in y.texts)
 
 
 def _may_order(x: Column, role: str) -> bool:

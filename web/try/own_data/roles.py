@@ -14,6 +14,7 @@ CALENDAR = re.compile(
     re.IGNORECASE,
 )
 SETTINGS = SELDOM, REPEATS = "seldom changes", "repeats each value"
+UNEVEN = "only rises or falls"
 STEADY = 0.7  # the share of steps that go on as before; for months it is 10 in 12
 
 
@@ -27,7 +28,7 @@ def roles_of(columns: list[Column]) -> dict[Column, str]:
     if any(roles.get(column) == "" for column in later):
         for column in first, *(c for c in later if c.stem == first.stem != ""):
             if is_strict(column.floats):
-                roles[column] = roles[column] or "only rises or falls"
+                roles[column] = roles[column] or UNEVEN
     return roles
 
 
