@@ -1,6 +1,7 @@
 """The answer of "Try your own data". Expected numbers are optk's, called directly."""
 
 import re
+import sys
 import warnings
 from pathlib import Path
 
@@ -90,6 +91,11 @@ def test_the_picture_keeps_a_spike_and_its_line_follows_the_curve():
 def test_every_data_set_of_the_form_has_an_answer(name):
     result = Session().example(name)["result"]
     assert result["value"] > 0 and not result["mistake"]
+
+
+def test_a_missing_package_is_asked_for(monkeypatch):
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    assert Session().ask(b"PK\x03\x04", {}) == {"needs": "openpyxl"}
 
 
 def test_smoothed_noise_is_found_and_fills_its_band():

@@ -148,6 +148,10 @@ def test_a_sensor_that_flickers_between_two_values_is_no_counter():
     assert cards(ask(rows("{x},{y}", y=flicker)))["column 2"]["candidate"]
 
 
+def test_a_coarse_reading_that_only_climbs_is_measured():
+    assert names(ask(rows("{x},{y}", y=20 + COUNT**2 // 150 / 8)))["y"] == "column 2"
+
+
 def test_a_counter_is_not_measured_even_if_there_is_nothing_else():
     reply = ask("TS,RECORD\n" + lines("{day},{i}"))
     assert "result" not in reply and not cards(reply)["RECORD"]["candidate"]

@@ -102,6 +102,12 @@ def test_a_few_labels_split_the_rows(labels):
     assert ask(text, y="1", label="2")["result"]["points"] == N
 
 
+def test_numbers_that_keep_to_stretches_do_not_split_the_rows():
+    runs = table(run=COUNT // 40, x=COUNT % 40, y=COUNT % 40 + COUNT // 40 / 5 + NOISE)
+    coarse = table(a=(3 * NOISE).cumsum().round() / 8, b=COUNT // 70 % 2 / 8)
+    assert ask(runs)["result"]["points"] == ask(coarse)["result"]["points"] == N
+
+
 def test_weekdays_do_not_split_the_rows():
     days = np.take(["Mo", "Tu", "We", "Th", "Fr", "Sa", "Su"], COUNT % 7)
     reply = ask(table(day=days, y=3 * np.sin(COUNT / 12) + NOISE))

@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import warnings
 
 import numpy as np
 import pytest
@@ -10,10 +11,10 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 import optk
-from _ext.addresses import PYODIDE
 from tests import runtime, sample_book
-from tests.try_page.test_try_answer import ROBUST, SMOOTHED
+from tests.try_page.test_try_answer import HEAVY
 from tests.try_page.test_try_layouts import A_CLICK
+from tests.try_page.test_try_order import ALONG_X
 from tests.try_page.test_try_reader import (
     AWKWARD,
     CSV,
@@ -24,6 +25,7 @@ from tests.try_page.test_try_reader import (
     rows,
     with_line,
 )
+from tests.try_page.test_try_workbook import RUNS, workbook
 
 PAGE = "chapters/try.html"
 SLOW = {"timeout": 300_000}
@@ -50,33 +52,57 @@ def book(folder, pyodide=""):
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    return sample_book.build(book(tmp_path_factory.mktemp("book")))
+def host(serve, tmp_path_factory):
+    """A folder and its address. The site is under a sub-path, beside its own Pyodide."""
+    folder = tmp_path_factory.mktemp("host")
+    return folder, serve(folder)
 
 
 @pytest.fixture(scope="module")
-def address(site, serve):
-    return f"{serve(site.parent)}/html/"
+def site(host):
+    return sample_book.build(book(host[0] / "book", f"{host[1]}/pyodide"))
 
 
 @pytest.fixture(scope="module")
-def started(browser, serve, tmp_path_factory):
-    """One tab for many tests, on a site under a sub-path with its own Pyodide."""
+def address(host, site):
+    return f"{host[1]}/book/_build/html/"
+
+
+@pytest.fixture(scope="module")
+def started(browser, host, address):
+    """One tab for many tests. It starts the hard way, and `seen` says how that went.
+
+    It is offline, then it cannot get SciPy, and then it follows a link and goes back.
+    """
     if not runtime.is_there():
         stop = pytest.fail if os.environ.get("OPTK_REQUIRE_BROWSER") else pytest.skip
         stop(runtime.MISSING)
-    host = serve(folder := tmp_path_factory.mktemp("host"))
-    shutil.copytree(runtime.FOLDER, folder / "pyodide")
-    sample_book.build(book(folder / "book", f"{host}/pyodide"))
+    shutil.copytree(runtime.FOLDER, host[0] / "pyodide")
     context = browser.new_context()
     context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), lambda r: r.abort())
     tab = context.new_page()
-    tab.requests, tab.faults = [], []
-    context.on("request", lambda request: tab.requests.append(request))
+    tab.requests, tab.faults, tab.seen = [], [], {}
     tab.on("pageerror", lambda error: tab.faults.append(error))
-    tab.goto(f"{host}/book/_build/html/{PAGE}")
-    paste(tab, CSV)
+    tab.goto(address + PAGE)
+    alert = tab.get_by_role("alert")
+
+    context.set_offline(True)
+    file = {"name": "a.csv", "mimeType": "text/csv", "buffer": CSV.encode()}
+    tab.set_input_files("#try-file", file)
+    expect(alert).to_contain_text("Try again", **SLOW)
+    tab.seen["offline"] = alert.inner_text()
+    context.set_offline(False)
+    context.route("**/scipy*", lambda route: route.abort())
+    tab.get_by_role("button", name="Try again").click()
+    expect(alert).to_contain_text("scipy", **SLOW)
+    tab.seen["no scipy"] = alert.inner_text(), *answer(tab)
+    context.unroute("**/scipy*")
+
+    tab.goto(address + "chapters/start.html")
+    context.on("request", lambda request: tab.requests.append(request))
+    tab.go_back()
     finished(tab)
+    tab.seen["back"] = tab.inner_text("#try-name"), *answer(tab)
     tab.before_panels = len(tab.requests)
     tab.click("#try-evidence summary")
     expect(tab.locator("#try-diagnosis img")).to_be_visible(**SLOW)
@@ -109,16 +135,21 @@ def finished(tab):
     assert not tab.inner_text("#try-problem")
 
 
-def shows(tab, y, x=None, kind="plain", **options):
-    found = optk.estimate(y, x, check=False, **options)
+def answer(tab):
+    return tab.inner_text("#try-std"), tab.inner_text("#try-interval")
+
+
+def shows(tab, y, x=None, **options):
+    with warnings.catch_warnings(action="ignore", category=optk.AssumptionWarning):
+        found = optk.estimate(y, x, **options)
     finished(tab)
-    box = tab.locator(f"[data-kind={kind}]")
-    expect(box).to_be_visible()
-    ends = box.locator(".try-interval").inner_text().split(" to ")
-    shown = [box.locator(".try-std").inner_text(), *ends]
+    expect(tab.locator(f"[data-method={found.method}]")).to_be_visible()
+    std, interval = answer(tab)
     expected = [found.std, *np.sqrt(found.confidence_interval())]
-    assert [float(text) for text in shown] == pytest.approx(expected, rel=5e-4)
-    expect(tab.locator(f"#try-plot .try-band.try-{kind}")).to_have_count(2)
+    shown = [float(text) for text in [std, *interval.split(" to ")]]
+    assert shown == pytest.approx(expected, rel=5e-4)
+    expect(tab.locator("#try-plot .try-band")).to_have_count(2)
+    return found
 
 
 def accessible(tab):
@@ -136,7 +167,7 @@ def accessible(tab):
 def test_pasted_columns_give_the_librarys_number_in_sight(tab):
     paste(tab, CSV)
     shows(tab, Y, X)
-    expect(tab.locator("[data-kind=plain] .try-std")).to_be_in_viewport(ratio=1)
+    expect(tab.locator("#try-std")).to_be_in_viewport(ratio=1)
     expect(tab.locator("#try-plot")).to_be_in_viewport(ratio=0.3)
     tab.click("#try-reading summary")
     tab.select_option("#try-x", "")
@@ -154,7 +185,7 @@ def test_a_column_is_chosen_from_the_list_on_a_phone(tab):
     card.press("Enter")
     shows(tab, Y)
     expect(card).to_be_focused()
-    expect(tab.locator("[data-kind=plain] .try-unit")).to_have_text("mV")
+    expect(tab.locator("#try-unit")).to_have_text("mV")
     expect(tab.locator("#try-title")).to_be_in_viewport()
 
 
@@ -169,13 +200,14 @@ def test_another_block_is_chosen(tab):
 def test_downloads_come_in_stages_of_the_stated_size(tab):
     names = [r.url.rpartition("/")[2] for r in tab.requests if r.url.startswith("http")]
     assert tab.locator("#try-progress").evaluate("bar => bar.value") > 0.9
+    assert not [r for r in tab.requests[: tab.before_panels] if "workbooks" in r.url]
     assert not [r for r in tab.requests[: tab.before_panels] if "matplotlib" in r.url]
     assert all(r.method == "GET" for r in tab.requests)
     sizes, stage = [0, 0, 0], 0
     for name in filter(lambda name: name and (runtime.FOLDER / name).is_file(), names):
         later = 1 if name.startswith(("scipy", "openblas")) else 2 * (stage > 0)
         sizes[stage := max(stage, later)] += (runtime.FOLDER / name).stat().st_size
-    stated = tab.evaluate("Object.values(TryPython.STAGES).map(s => s.megabytes)")
+    stated = tab.evaluate("Object.values(Python.STAGES).map(s => s.megabytes)")
     assert [round(size / 1e6) for size in sizes] == stated
     assert re.findall(r"(\d+) MB for", tab.inner_text("#try-cost")) == [
         *map(str, stated)
@@ -193,13 +225,13 @@ def test_a_dropped_file_in_utf16_and_a_chosen_one_in_windows_1252(tab):
         list(text.encode("utf-16")),
     )
     tab.dispatch_event("#try-text", "drop", {"dataTransfer": files})
-    expect(tab.locator("#try-notes")).to_contain_text("UTF-16", **SLOW)
+    expect(tab.locator("#try-name")).to_have_text("From a.txt")
     shows(tab, Y, X)
     file = {"name": "b.csv", "mimeType": "text/csv", "buffer": text.encode("cp1252")}
     tab.set_input_files("#try-file", file)
-    expect(tab.locator("#try-notes")).to_contain_text("Windows-1252", **SLOW)
-    expect(tab.locator("#try-head")).to_contain_text("y: Spannung (µV)")
+    expect(tab.locator("#try-name")).to_have_text("From b.csv")
     shows(tab, Y, X)
+    expect(tab.locator("#try-head")).to_contain_text("y: Spannung (µV)")
     press(tab, "#try-read")  # the file is the latest source, whatever the box holds
     shows(tab, Y, X)
     expect(tab.locator("#try-name")).to_have_text("From b.csv")
@@ -208,9 +240,8 @@ def test_a_dropped_file_in_utf16_and_a_chosen_one_in_windows_1252(tab):
 def test_a_question_is_answered_from_the_keyboard(tab):
     paste(tab, MONTHLY)
     shows(tab, Y[:12])
-    expect(tab.locator("#try-order-note")).to_contain_text("can be read in two ways")
-    tab.click("#try-reading summary")
-    tab.select_option("#try-x", "0")
+    expect(tab.locator("#try-notices")).to_contain_text("ambiguous")
+    tab.get_by_role("button", name="Use it as x").press("Enter")
     expect(tab.get_by_role("alert")).to_contain_text("01/02/2024", **SLOW)
     expect(tab.locator("#try-result")).to_be_hidden()
     tab.get_by_role("button", name="day first").press("Enter")
@@ -234,34 +265,51 @@ def test_text_stays_text_and_the_saved_columns_repeat_the_result(
     monkeypatch.chdir(tmp_path)
     saved.value.save_as(tmp_path / saved.value.suggested_filename)
     exec(tab.inner_text("#try-script").partition("print(")[0], names := {})
-    assert f"{names['plain'].std:#.4g}" == tab.inner_text("[data-kind=plain] .try-std")
+    assert f"{names['found'].std:#.4g}" == tab.inner_text("#try-std")
 
 
-def test_a_second_number_on_a_phone_and_the_button_that_gives_it(tab):
+def test_a_doubt_gets_a_smaller_second_number_and_a_question_on_a_phone(tab):
     tab.set_viewport_size({"width": 390, "height": 800})
-    paste(tab, "\n".join(map(str, SMOOTHED)))
-    shows(tab, SMOOTHED)
-    second = tab.inner_text("#try-doubts strong")
+    paste(tab, "\n".join(map(str, HEAVY)))
+    rival = shows(tab, HEAVY).alternatives[0]
+    words = f"The noise is {rival.std:#.4g} {rival.presumes}."
+    expect(tab.locator("#try-rival")).to_have_text(words)
+    expect(tab.locator("#try-question")).to_contain_text("heavy tails?")
     accessible(tab)
-    press(tab, "#try-doubts button")
-    finished(tab)
-    assert tab.inner_text("[data-kind=second] .try-std") == second
-    assert float(second) == pytest.approx(2, rel=0.1)  # the sd of a sum of four
-    press(tab, "#try-back")
-    shows(tab, SMOOTHED)
 
 
-def test_data_sets_with_two_answers_and_with_error_bars(tab):
+def test_replicates_are_pooled_and_the_page_says_so(tab):
+    x, y = np.loadtxt(ALONG_X["triplicates"].splitlines()[1:], delimiter=",").T
+    paste(tab, ALONG_X["triplicates"])
+    shows(tab, y, x)
+    expect(tab.locator("#try-notices")).to_contain_text("taken along x")
+    press(tab, "#try-notices button")
+    shows(tab, y)
+
+
+def test_a_workbook_is_read_and_another_sheet_is_chosen(tab):
+    file = {"name": "a.xlsx", "mimeType": "application/zip", "buffer": workbook(**RUNS)}
+    tab.set_input_files("#try-file", file)
+    expect(tab.locator("#try-name")).to_have_text("From a.xlsx")
+    shows(tab, Y, X)
+    tab.focus("#try-sheet")
+    tab.select_option("#try-sheet", "Short")
+    expect(tab.locator("#try-about")).to_contain_text("20 points", **SLOW)
+    shows(tab, -Y[:20], X[:20])
+    expect(tab.locator("#try-sheet")).to_be_focused()
+
+
+def test_data_sets_with_peaks_and_with_error_bars(tab):
     data = optk.datasets.steel()
     tab.select_option("#try-example", "steel")
     press(tab, "#try-use")
-    shows(tab, data.y, data.x)
-    shows(tab, data.y, data.x, "robust", **ROBUST)
+    assert shows(tab, data.y, data.x).std == pytest.approx(52, rel=0.15)  # Poisson
+    expect(tab.locator("#try-doubt")).to_be_hidden()
     data = optk.datasets.quasar()
     tab.select_option("#try-example", "quasar+bars")
     press(tab, "#try-use")
     shows(tab, data.y, data.x, sigma=data.sigma, nan_policy="omit")
-    assert tab.inner_text("[data-kind=plain] .try-unit") == "times your error bars"
+    assert tab.inner_text("#try-unit") == "times your error bars"
 
 
 def test_a_search_for_its_title_puts_the_page_first(page, address):
@@ -288,25 +336,17 @@ def test_from_disk_it_says_what_is_needed(page, site):
     expect(page.get_by_role("alert")).to_contain_text("python -m http.server")
 
 
-def test_it_says_what_it_cannot_fetch_and_tries_again(python_page, address):
-    page, alert = python_page, python_page.get_by_role("alert")
-    page.goto(address + PAGE)
-    page.context.set_offline(True)
-    paste(page, CSV)
-    expect(alert).to_contain_text("You are offline", **SLOW)
-    page.context.set_offline(False)
-    page.context.route(f"{PYODIDE}/scipy*", lambda route: route.abort())
-    page.get_by_role("button", name="Try again").click()
-    expect(alert).to_contain_text(f"downloaded from {PYODIDE}/scipy", **SLOW)
-    box = page.locator("[data-kind=plain]")  # from NumPy alone
-    expected = optk.estimate(Y, X, check=False).std
-    expect(box.locator(".try-std")).to_have_text(f"{expected:#.4g}")
-    expect(box.locator(".try-interval")).to_have_text("not found")
-    page.context.unroute(f"{PYODIDE}/scipy*")
-    page.select_option("#try-example", "chwirut1")  # its x repeats, which needs SciPy
-    press(page, "#try-use")
-    data = optk.datasets.chwirut1()
-    shows(page, data.y, data.x)
+def test_it_says_what_it_cannot_fetch_and_gives_what_it_has(tab, host):
+    assert "You are offline" in tab.seen["offline"]
+    alert, std, interval = tab.seen["no scipy"]
+    assert f"downloaded from {host[1]}/pyodide/scipy" in alert
+    assert (std, interval) == (f"{optk.estimate(Y, X).std:#.4g}", "not found")
+
+
+def test_the_data_are_there_after_a_link_and_back(tab):
+    name, std, interval = tab.seen["back"]
+    assert (name, std) == ("From a.csv", f"{optk.estimate(Y, X).std:#.4g}")
+    assert " to " in interval
 
 
 @pytest.mark.parametrize("builder", ["latex", "html"])

@@ -91,6 +91,8 @@ AWKWARD = {
     "labels and units": ("Ready\n" + rows("t = {x} s  Level: {y}mV"), "Level (mV)"),
     "a label to a line": (rows("t: {x}\nU2: {y}"), "U2"),
     "json": (rows('{{"t": {x}, "v": {y}}}'), "v"),
+    "two separators": (rows("{x}|{y};1;"), "column 2"),
+    "labels with no colon": ("Keep it level now\n" + rows("at {x} U {y}"), "U"),
     "old mac": (CSV.replace("\n", "\r"), "v"),
     "excel's hint": ("sep=;\n" + CSV.replace(",", ";"), "v"),
     **{
@@ -172,7 +174,7 @@ def test_a_cell_in_another_unit_is_not_misread():
 
 
 def test_a_serial_monitors_clock_is_x():
-    reply = ask(rows("10:00:{x:06.3f} -> Temp: {y} *C"))
+    reply = ask(rows("10:0:{x:.3f} -> Temp: {y}^C"))
     assert column(reply, "x").tolist() == (36000 + X).tolist()
     assert column(reply, "y").tolist() == Y.tolist()
 

@@ -7,9 +7,8 @@ document.addEventListener("DOMContentLoaded", () => {
   const view = new TryView(change);
   const MOST_BYTES = Number(root.dataset.megabytes) * 1e6;
   const READING = ["sheet", "separator", "block", "down"]; // each is chosen within the one before
-  const FROM_DISK =
-    "A browser will not run Python for a page opened from disk. Use the book's website, or run " +
-    "“python -m http.server” in the folder that holds index.html and open the address that it prints.";
+  const archives = root.dataset.archives.split(" ");
+  const WORKBOOKS = { words: "the reader of workbooks", megabytes: 1 };
   let python, source, settings, reply;
   let chosen; // the file last given, until the reader types or pastes
   let drawing = false; // whether this answer's diagnostic panels have been asked for
@@ -56,17 +55,24 @@ document.addEventListener("DOMContentLoaded", () => {
       if (mine !== latest) throw new Error("A later run has taken over.");
       return value;
     };
-    const ask = async (stage, news, doing, ...question) => {
-      if (!python.ready.has(stage)) {
-        status(`Loading ${TryPython.STAGES[stage].words}…`, true, news);
-        part("meter").hidden = false;
-        await current(python.need(stage));
-      }
+    const load = async (stage, news) => {
+      const name = stage === "openpyxl" ? root.dataset.workbooks : stage;
+      if (python.ready.has(name)) return;
+      status(`Loading ${(Python.STAGES[stage] ?? WORKBOOKS).words}…`, true, news);
+      part("meter").hidden = false;
+      await current(name === stage ? python.need(name) : python.unpack(name, WORKBOOKS.megabytes));
+    };
+    const ask = async (stage, news, doing, method, ...words) => {
+      await load(stage, news);
       status(doing, true, news);
-      return current(python.send("ask", ...question));
+      const reply = await current(python.call(`own_data.session:SESSION.${method}`, ...words));
+      if (!reply.needs) return reply;
+      // A workbook needs openpyxl, and an x that repeats needs SciPy.
+      if (reply.needs === stage) throw new Error(`Python could not load ${stage}.`);
+      return ask(reply.needs, news, doing, method, ...words);
     };
     try {
-      if (!python || python.stopped) python = new TryPython(root.dataset, progress);
+      if (!python || python.stopped) python = new Python({ pyodide: root.dataset.pyodide, archives }, progress);
       await work(ask);
     } catch (error) {
       if (mine !== latest) return;
@@ -84,18 +90,15 @@ document.addEventListener("DOMContentLoaded", () => {
     root.classList.add("try-stale");
     part("separator").value = settings.separator ?? "";
     part("first").value = settings.first ?? "";
-    if (location.protocol === "file:") return raise(FROM_DISK);
     // The tab's history keeps the data, so that they are there after a link and Back.
     history.replaceState({ source, settings }, "");
     say("name", source.name ? `From ${source.name}` : "From the text that you pasted");
-    const question = source.bytes ? ["table", [settings], source.bytes] : ["example", [source.example]];
+    const question = source.bytes ? [[settings], source.bytes] : [[source.example, settings]];
     const work = async (ask) => {
-      const read = (stage) => ask(stage, "", "Reading and estimating…", ...question);
-      const first = await read("numpy");
-      reply = first.needs ? await read(first.needs) : first; // an x that repeats needs SciPy
+      reply = await ask("numpy", "", "Reading and estimating…", "ask", ...question);
       const news = show(toAnswer);
       if (!reply.result) return status(news);
-      say("interval", (await ask("scipy", news, "Finding the interval…", "interval", [])).join(" to "));
+      say("interval", (await ask("scipy", news, "Finding the interval…", "answer.interval")).join(" to "));
       status("Done.", false, news);
       drawing = false;
       diagnose();
@@ -124,7 +127,7 @@ document.addEventListener("DOMContentLoaded", () => {
     if (drawing || !part("evidence").open) return;
     drawing = true;
     const work = async (ask) => {
-      const png = await ask("matplotlib", "", "Drawing…", "diagnosis", [root.clientWidth < 520]);
+      const png = await ask("matplotlib", "", "Drawing…", "answer.diagnosis", [root.clientWidth < 520]);
       const alt = "Five panels of evidence, described below.";
       part("diagnosis").replaceChildren(element("img", { src: `data:image/png;base64,${png}`, alt }));
       status("Done.");
@@ -209,8 +212,7 @@ document.addEventListener("DOMContentLoaded", () => {
     element("a", { href, download: reply.file.name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   };
-  if (location.protocol === "file:") part("problem").append(element("p", {}, FROM_DISK));
-  else if (history.state?.source) {
+  if (history.state?.source) {
     ({ source, settings } = history.state);
     run();
   }

@@ -36,12 +36,12 @@ PLAIN = {
     for mark in ".,"
 }
 UNIT = (
-    r"(?:[°º*]|deg[ ]?)[CFK]|°|%(?:RH)?|deg|ppm|ppb|rpm|bpm|psi|lux|lx|dBm?|min|lbs?|"
+    r"(?:[°º*^]|deg[ ]?)[CFK]|°|%(?:RH)?|deg|ppm|ppb|rpm|bpm|psi|lux|lx|dBm?|min|lbs?|"
     r"[pnµμumchkMG]?(?:Pa|Hz|[Oo]hms?|bar|[WA]h|rad|[VAWΩKCFNTSLlgms])(?:/\w+\^?\d?)?"
 )
 WITH_UNIT = re.compile(rf"(.*\d) ?({UNIT}),?")
 FLAGS = "*#?!†"
-CLOCK = r"(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?([ap])\.?m\.?)?"
+CLOCK = r"(\d+):([0-5]?\d)(?::([0-5]?\d(?:[.,]\d+)?))?(?: ?([ap])\.?m\.?)?"
 ZONE = r"(?: ?(?:z|utc|gmt|([-+])(\d\d):?(\d\d)?))?"
 MOMENT = re.compile(rf"(.+?)(?:(?:t|,? )({CLOCK}){ZONE})?", re.ASCII)
 WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")

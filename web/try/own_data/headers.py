@@ -17,15 +17,13 @@ def find(above: list[Row], block: Block, separator: str, text: str) -> list[Row]
     The fullest of these is taken.
     """
     first, needed = block.rows[0], block.shape.rindex(VALUE) + 1
-    plain = [row for row in above if row.shape != COMMENT and _says_anything(row)]
+    plain = [row for row in above if row.shape != COMMENT and _has_text(row)]
     for one, two in pairwise(plain):
         if one.shape == two.shape and one.shape.startswith(WORDS + VALUE):
             plain = plain[plain.index(two) + 1 :]  # names lie below a list of settings
     higher = [*dropwhile(lambda row: VALUE in row.shape[:needed], plain[::-1])][::-1]
-    remarks = [row for row in above if row.shape != GAP][-2:]
-    remarks = [
-        r for r in filter(_says_anything, remarks) if not any(map(is_value, r.cells))
-    ]
+    last = [row for row in above if row.shape != GAP][-2:]
+    remarks = [r for r in last if _has_text(r) and not any(map(is_value, r.cells))]
     found = []
     for rows in higher, plain, remarks:
         lined_up = [_lined_up(row, first, separator, text) for row in rows[-MOST_ROWS:]]
@@ -33,9 +31,7 @@ def find(above: list[Row], block: Block, separator: str, text: str) -> list[Row]
             found.append(header)
     if not found and plain and separator == "comma":
         _check_commas(plain[-1], first)
-    return max(
-        found, key=lambda rows: sum(map(bool, rows[0].cells[:needed])), default=[]
-    )
+    return max(found, key=lambda h: sum(map(bool, h[0].cells[:needed])), default=[])
 
 
 def names(header: list[Row], width: int) -> list[str]:
@@ -48,7 +44,7 @@ def names(header: list[Row], width: int) -> list[str]:
     return joined
 
 
-def _says_anything(row: Row) -> bool:
+def _has_text(row: Row) -> bool:
     """A rule of dashes does not."""
     return bool(re.search(r"\w", "".join(row.cells)))
 

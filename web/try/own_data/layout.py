@@ -75,20 +75,21 @@ class Layout:
         """Offer each label's rows as a series, and take those of the commonest.
 
         Words split the rows unless that makes them far rougher, as weekdays would.
-        Numbers split them only if that makes them far smoother.
+        Numbers must take turns, as those of sensors do, and make them far smoother.
         """
         for column in self.columns:
             counts = Counter(column.cells)
             labels = [label for label, n in counts.most_common() if n >= FEWEST]
             others = [other for other in self.measured if other is not column]
-            coarse = column in self.measured and max(map(len, counts)) > 1  # a reading
-            if coarse or not others or len(labels) < 2 or len(counts) > MOST_LABELS:
+            if not (others and 1 < len(labels) <= len(counts) <= MOST_LABELS):
                 continue
             y, cells = others[-1], np.array(column.cells)
             whole = roughness(y.floats, self.x_for(y)[0])[1]
             x = None if self.x_for(y)[0] is column else self.x_for(y)[0]
             part = roughness(np.where(cells == labels[0], y.floats, np.nan), x)[1]
-            if not column.way or part < FAR_LOWER * whole:
+            named = max(map(len, counts)) == 1 or column not in self.measured
+            mixed = named and np.mean(cells[1:] != cells[:-1]) > 0.25
+            if not column.way or (mixed and 0 < part < FAR_LOWER * whole):
                 unasked = len(labels) if whole < FAR_LOWER * part else 0
                 chosen = int(self.settings.get("label") or unasked)
                 options = [f"{quoted(one)}: {counts[one]:,} rows" for one in labels]

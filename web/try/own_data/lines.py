@@ -14,7 +14,10 @@ COMMENT = re.compile(r""" *"?(#(?!N/A|NV\b|[A-Z/0]+[!?])|%|//|!)""")
 WORD = re.compile(
     rf'"[^"]*"|\d+[-/.]\d+[-/.]\d+ {CLOCK}\S*|[^ \t]+(?: [(\[][^)\]]*[)\]])?', re.I
 )
-LABELLED = re.compile(r'\b[^\W\d]\w*[)\]"]? ?[:=]\s*[-+]?\.?\d|\d -> ')
+# A label, the arrow after Arduino's clock, or two sorts of separator in one line.
+LABELLED = re.compile(
+    r'\b[^\W\d]\w*[)\]"]? ?[:=]\s*[-+]?\.?\d|\d -> |\d([|;\t])[-\d.]+(?!\1)[|;\t]-?\d'
+)
 SAMPLE = 200  # lines, or cells, from which a habit of the whole is judged
 
 
@@ -49,10 +52,8 @@ def split(line: Line, separator: str) -> list[str]:
         try:
             cells = next(csv.reader([line.text], delimiter=mark, skipinitialspace=True))
         except csv.Error:
-            raise Unreadable(
-                f"Line {line.number} has a cell too long to read. Check what separates "
-                "the columns."
-            ) from None
+            fault = f"Line {line.number} has a cell too long to read"
+            raise Unreadable(f"{fault}. Check what separates the columns.") from None
     return [tidy(cell) for cell in cells]
 
 

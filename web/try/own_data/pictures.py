@@ -57,9 +57,8 @@ def _line(x: Floats, y: Floats, shown: NDArray[np.intp], lag: int) -> Floats:
     possible = [width for width in WIDTHS if width <= y.size]
     fits = []
     for width in [w for w in possible if w > 10 * (lag - 1)] or possible[-1:]:
-        near = np.clip(shown - width // 2, 0, y.size - width)[:, None] + np.arange(
-            width
-        )
+        starts = np.clip(shown - width // 2, 0, y.size - width)
+        near = starts[:, None] + np.arange(width)
         u = x[near] - x[shown, None]
         u /= np.maximum(abs(u).max(axis=1, keepdims=True), 1e-300)
         powers = np.stack([np.ones_like(u), u, u * u], axis=1)

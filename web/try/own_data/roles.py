@@ -13,7 +13,6 @@ CALENDAR = re.compile(
     r"( \(.*)?",
     re.IGNORECASE,
 )
-SETTINGS = SELDOM, REPEATS = "seldom changes", "repeats each value"
 UNEVEN = "only rises or falls"
 STEADY = 0.7  # the share of steps that go on as before; for months it is 10 in 12
 
@@ -22,7 +21,8 @@ def roles_of(columns: list[Column]) -> dict[Column, str]:
     """Say why each column of values is no measurement, or give it ""."""
     roles = {column: _role(column) for column in columns if column.way}
     if all(roles.values()):  # then what looks like a setting may be a coarse reading
-        roles = {c: "" if role in SETTINGS else role for c, role in roles.items()}
+        loose = [c for c in roles if c.kind == "number" and not is_strict(c.floats)]
+        roles |= {c: "" for c in loose if moves(c.floats).size}
     # An uneven x is known by its place, before the measurements. It may come again.
     first, *later = [c for c in roles if moves(c.floats).size] or columns
     if any(roles.get(column) == "" for column in later):
@@ -43,9 +43,9 @@ def _role(column: Column) -> str:
         return "never changes"
     counts = np.unique(values, return_counts=True)[1]
     if counts.size <= 4 and steps.size < values.size / 10:
-        return SELDOM
+        return "seldom changes"
     if counts.min() > 1 and np.ptp(counts) <= (counts.size > 2):
-        return REPEATS
+        return "repeats each value"
     return "moves in even steps" if _is_even(steps) else ""
 
 

@@ -23,6 +23,15 @@ MOST_CARDS, MOST_CELLS = 16, 50_000  # beyond these, a card has no number
 class Session:
     answer: Answer
 
+    def ask(self, source: bytes | str, settings: Settings) -> Reply:
+        """Answer for a file or a data set, or name a package that must be loaded."""
+        try:
+            if isinstance(source, str):
+                return self.example(source)
+            return self.table(source, settings)
+        except ModuleNotFoundError as error:
+            return {"needs": error.name}
+
     def table(self, data: bytes, settings: Settings) -> Reply:
         """Read a file and estimate its noise, or get as far as the settings allow."""
         reply: Reply = {"menus": [], "notices": []}
@@ -61,11 +70,8 @@ class Session:
         source = f"Data: {data.source}. Terms: {data.licence}."
         return {"result": self.answer.summary(), "source": source}
 
-    def interval(self) -> list[str]:
-        return self.answer.interval()
 
-    def diagnosis(self, narrow: bool) -> str:
-        return self.answer.diagnosis(narrow)
+SESSION = Session()
 
 
 @lru_cache(maxsize=1)  # choosing another column does not read the file again

@@ -45,6 +45,8 @@ def read(text: str, settings: Settings) -> Table:
     offered, longest = blocks.on_offer(found)
     chosen = int(settings.get("block") or offered.index(longest))
     block = offered[chosen]
+    if separator == "space" != settings.get("separator") and _names_itself(block):
+        return read(text, settings | {"separator": "labels"})
 
     if separator != "labels":
         used = {row.line for one in offered for row in one.rows}
@@ -100,6 +102,12 @@ def _row(line: Line, separator: str) -> Row:
         return Row(line.number, split(bare, separator), blocks.COMMENT)
     cells = split(line, separator)
     return Row(line.number, cells, shape_of(cells))
+
+
+def _names_itself(block: Block) -> bool:
+    """Spot labels with no colon, as in "pitch 3.1 roll 0.4"."""
+    at = block.shape.find("wvwv")
+    return at >= 0 and len({str(r.cells[at : at + 3 : 2]) for r in block.rows}) == 1
 
 
 def _take_off_units(rows: list[Row]) -> dict[int, str]:
