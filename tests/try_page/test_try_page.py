@@ -53,7 +53,7 @@ def book(folder, pyodide=""):
 
 @pytest.fixture(scope="module")
 def host(serve, tmp_path_factory):
-    """A folder and its address. The site is under a sub-path, beside its own Pyodide."""
+    """A folder and its address. The site is under a sub-path, beside Pyodide."""
     folder = tmp_path_factory.mktemp("host")
     return folder, serve(folder)
 

@@ -90,6 +90,7 @@ AWKWARD = {
     "a unit in each cell": ("t,v\n" + rows("{x}s,{y} mV"), "v (mV)"),
     "labels and units": ("Ready\n" + rows("t = {x} s  Level: {y}mV"), "Level (mV)"),
     "a label to a line": (rows("t: {x}\nU2: {y}"), "U2"),
+    "labels and commas": (continental(rows("t: {x} s; Probe 2: {y} V")), "Probe 2 (V)"),
     "json": (rows('{{"t": {x}, "v": {y}}}'), "v"),
     "two separators": (rows("{x}|{y};1;"), "column 2"),
     "labels with no colon": ("Keep it level now\n" + rows("at {x} U {y}"), "U"),
@@ -250,7 +251,7 @@ def test_one_row_is_a_series():
     assert column(ask(rows("{y}").replace("\n", ", ")[:-2]), "y").tolist() == Y.tolist()
 
 
-@given(st.text('0123456789,.;:-/"e#a \t\n', max_size=80), st.integers(0, len(CSV)))
+@given(st.text('0123456789,.;:-/"e#aV=| \t\n', max_size=80), st.integers(0, len(CSV)))
 def test_any_text_gets_an_answer_a_question_or_a_reason(junk, at):
     for text in junk, CSV[:at] + junk + CSV[at:]:
         reply = ask(text)

@@ -41,7 +41,7 @@ UNIT = (
 )
 WITH_UNIT = re.compile(rf"(.*\d) ?({UNIT}),?")
 FLAGS = "*#?!†"
-CLOCK = r"(\d+):([0-5]?\d)(?::([0-5]?\d(?:[.,]\d+)?))?(?: ?([ap])\.?m\.?)?"
+CLOCK = r"(\d+):([0-5]?\d)(?::([0-5]?\d(?:[.,]\d+)?))?(?:[ ]?([ap])\.?m\.?)?"
 ZONE = r"(?: ?(?:z|utc|gmt|([-+])(\d\d):?(\d\d)?))?"
 MOMENT = re.compile(rf"(.+?)(?:(?:t|,? )({CLOCK}){ZONE})?", re.ASCII)
 WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")

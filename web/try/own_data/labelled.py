@@ -7,10 +7,12 @@ from own_data.blocks import FEWEST, Row, shape_of
 from own_data.cells import CLOCK, UNIT, tidy
 from own_data.lines import Line
 
+# A date or time, a failed reading, a decimal comma before a unit, or a plain number.
+# Then its unit. A number before a colon is part of a label, as in "Sensor 2: 5".
 READING = re.compile(
-    rf"""(?<![\w.])
-    (?P<value> (?:\d+[-/.]\d+[-/.]\d+[\ T])? (?i:{CLOCK.replace(" ", "[ ]")}) Z?
-      | \d+[-/]\d+[-/]\d+ | [-+]?\d*\.?\d+(?:[eE][-+]?\d+)? | (?i:nan|inf|ovf)\b )
+    rf"""(?<![\w.]) (?P<value> (?:\d+[-/.]\d+[-/.]\d+[\ T])? (?i:{CLOCK}) Z?
+      | \d+[-/]\d+[-/]\d+ | (?i:nan|inf|ovf)\b | (?<!,)-?\d+,\d+(?=\ ?(?:{UNIT})(?!\w))
+      | [-+]? (?:\d+(?:\.\d+)?|\.\d+) (?:[eE][-+]?\d+)? )
     (?: \ ? (?P<unit>{UNIT}) (?!\w|"?\ ?[:=]) | (?!\.?\d|\w*"?\ ?[:=]) )""",
     re.VERBOSE,
 )
