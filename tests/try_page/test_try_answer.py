@@ -90,7 +90,12 @@ def test_the_picture_keeps_a_spike_and_its_line_follows_the_curve():
 )
 def test_every_data_set_of_the_form_has_an_answer(name):
     result = Session().example(name)["result"]
-    assert result["value"] > 0 and not result["mistake"]
+    assert result["value"] > 0 and "swapped" not in result["cautions"]
+
+
+def test_a_card_says_when_its_number_is_in_doubt():
+    text = rows("{x},{y}", SMOOTHED, HEAVY)
+    assert ask(text)["table"]["cards"][1][3].endswith(", in doubt")
 
 
 def test_a_missing_package_is_asked_for(monkeypatch):
@@ -117,9 +122,10 @@ def test_a_second_number_comes_with_the_librarys_warning():
 def test_a_doubt_with_no_number_is_still_said():
     result = result_for(20 + np.random.default_rng(2).normal(0, 0.3, 500).round())
     assert result["inDoubt"] and "rounding" in result["cautions"]
+    assert not result["rivals"]
 
 
-def test_the_form_explains_every_caution_that_the_library_documents():
+def test_the_form_explains_every_caution_that_one_series_can_draw():
     listed = optk.Estimate.__doc__.partition("cautions :")[2].partition(". ")[0]
     documented = re.findall(r'"(.+?)"', " ".join(listed.split()))
-    assert {*re.findall(r'call caution\("(.+?)"', FORM)} == {*documented}
+    assert {*re.findall(r'call caution\("(.+?)"', FORM)} == {*documented} - {"axis"}

@@ -208,6 +208,7 @@ def test_downloads_come_in_stages_of_the_stated_size(tab):
         later = 1 if name.startswith(("scipy", "openblas")) else 2 * (stage > 0)
         sizes[stage := max(stage, later)] += (runtime.FOLDER / name).stat().st_size
     stated = tab.evaluate("Object.values(Python.STAGES).map(s => s.megabytes)")
+    stated[2:] = [sum(stated[2:])]  # all that the panels need
     assert [round(size / 1e6) for size in sizes] == stated
     assert re.findall(r"(\d+) MB for", tab.inner_text("#try-cost")) == [
         *map(str, stated)

@@ -9,6 +9,9 @@ document.addEventListener("DOMContentLoaded", () => {
   const READING = ["sheet", "separator", "block", "down"]; // each is chosen within the one before
   const archives = root.dataset.archives.split(" ");
   const WORKBOOKS = { words: "the reader of workbooks", megabytes: 1 };
+  // optk.figures imports these, as well as matplotlib.
+  const FIGURES = { pandas: { words: "pandas", megabytes: 6 }, ipython: { words: "IPython", megabytes: 3 } };
+  Object.assign(Python.STAGES, FIGURES);
   let python, source, settings, reply;
   let chosen; // the file last given, until the reader types or pastes
   let drawing = false; // whether this answer's diagnostic panels have been asked for
@@ -73,7 +76,7 @@ document.addEventListener("DOMContentLoaded", () => {
     };
     try {
       if (!python || python.stopped) python = new Python({ pyodide: root.dataset.pyodide, archives }, progress);
-      await work(ask);
+      await work(ask, load);
     } catch (error) {
       if (mine !== latest) return;
       python?.stop(error);
@@ -126,7 +129,8 @@ document.addEventListener("DOMContentLoaded", () => {
   function diagnose() {
     if (drawing || !part("evidence").open) return;
     drawing = true;
-    const work = async (ask) => {
+    const work = async (ask, load) => {
+      for (const stage of ["matplotlib", ...Object.keys(FIGURES)]) await load(stage, "");
       const png = await ask("matplotlib", "", "Drawing…", "answer.diagnosis", [root.clientWidth < 520]);
       const alt = "Five panels of evidence, described below.";
       part("diagnosis").replaceChildren(element("img", { src: `data:image/png;base64,${png}`, alt }));

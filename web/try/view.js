@@ -124,12 +124,11 @@ class TryView {
     for (const span of part("answer").querySelectorAll("[data-method]")) span.hidden = span.dataset.method !== method;
     say("lag", lag > 1 && `Neighbours share their errors, so points ${lag} rows apart are compared.`);
     part("relative").hidden = !result.relative;
-    part("doubt").hidden = !result.inDoubt;
+    part("doubt").hidden = !result.inDoubt && !result.cautions.includes("swapped");
     say("rival", rival);
-    say("mistake", result.mistake && `optk warns: ${result.mistake} Check which column is which.`);
     this.notices(notices);
     this.cautions(result.cautions);
-    part("clean").hidden = result.cautions.length > 0 || Boolean(result.mistake);
+    part("clean").hidden = result.cautions.length > 0;
     const along = names.x ? `along “${names.x}”` : "in the order of the file";
     say("about", `${result.points.toLocaleString("en")} points, ${along}. ${source ?? ""}`);
     say("sequence", `Here r = ${r} and k = ${k}.`);

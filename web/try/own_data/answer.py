@@ -14,6 +14,7 @@ from own_data.dialogue import Unreadable
 from own_data.pictures import scatter
 from own_data.series import Series
 
+BARS = "times your error bars"
 WRITTEN = {"x": ", x", "sigma": ", sigma=sigma", "nan_policy": ', nan_policy="omit"'}
 
 
@@ -30,15 +31,15 @@ class Answer:
                 self.found = optk.estimate(**self.arguments)
             except ValueError as error:
                 raise Unreadable(f"optk cannot use these data. {error}") from None
-        self.warnings = {one.category: str(one.message) for one in caught or []}
-        bars = "sigma" in series.arrays
-        self.unit = "times your error bars" if bars else unit_of(series.names["y"])
+        self.in_doubt = any(w.category is optk.AssumptionWarning for w in caught or [])
+        self.unit = BARS if "sigma" in series.arrays else unit_of(series.names["y"])
 
     def summary(self) -> dict[str, Any]:
         """Say all that needs only NumPy."""
         found, arrays = self.found, self.series.arrays
-        in_doubt = optk.AssumptionWarning in self.warnings
-        rivals = found.alternatives[:1] if in_doubt else ()
+        # A warning's alternatives come first. The paper's number presumes nothing.
+        others = [(figures(one.std), one.presumes) for one in found.alternatives]
+        rivals = [pair for pair in others if pair[1].startswith("if")]
         return {
             "value": float(found.std),
             "std": figures(found.std),
@@ -47,9 +48,8 @@ class Answer:
             "names": self.series.names,
             "how": (found.method, found.r, found.k, found.lag),
             "cautions": found.cautions,
-            "inDoubt": in_doubt,
-            "rivals": [(figures(one.std), one.presumes) for one in rivals],
-            "mistake": self.warnings.get(UserWarning),
+            "inDoubt": self.in_doubt,
+            "rivals": rivals[:1] if self.in_doubt else [],
             "points": self.points,
             "picture": scatter(**arrays, lag=found.lag),
             "script": self._script(),

@@ -64,8 +64,7 @@ def select(table: Table, chosen: dict[str, Column], as_gaps: bool = False) -> Se
 
 
 def _loading(arrays: dict[str, NDArray[Any]]) -> str:
-    options = 'delimiter=",", skiprows=1, encoding="utf-8"'
-    options += ", unpack=True" * (len(arrays) > 1)
+    options = f'delimiter=",", skiprows=1, encoding="utf-8", unpack={len(arrays) > 1}'
     if {*(types := [array.dtype.str[1:] for array in arrays.values()])} != {"f8"}:
         options += f', dtype="{",".join(types)}"'
     return f'{", ".join(arrays)} = np.loadtxt(\n    "{FILE}", {options}\n)'

@@ -108,6 +108,7 @@ def _preview(layout: Layout, settings: Settings) -> Reply:
             with suppress(Unreadable):  # a card's number is that of the full answer
                 full = Answer(select(layout.table, _columns(layout, y, settings)))
                 words = f"noise {figures(full.found.std)} {full.unit}".strip()
+                words += ", in doubt" * full.in_doubt
         cards.append((y.index, y.name, y in forward, words, outline(y.floats)))
     return {
         "columns": [(column.name, column.kind) for column in layout.columns],
