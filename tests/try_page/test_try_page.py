@@ -271,7 +271,10 @@ def test_text_stays_text_and_the_saved_columns_repeat_the_result(
 
 def test_a_doubt_gets_a_smaller_second_number_and_a_question_on_a_phone(tab):
     tab.set_viewport_size({"width": 390, "height": 800})
-    paste(tab, "\n".join(map(str, HEAVY)))
+    data = "\n".join(map(str, HEAVY)).encode()  # typing so many lines is slow
+    file = {"name": "t", "mimeType": "text/plain", "buffer": data}
+    tab.set_input_files("#try-file", file)
+    expect(tab.locator("#try-name")).to_have_text("From t")
     rival = shows(tab, HEAVY).alternatives[0]
     words = f"The noise is {rival.std:#.4g} {rival.presumes}."
     expect(tab.locator("#try-rival")).to_have_text(words)

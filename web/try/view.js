@@ -28,6 +28,7 @@ class TryView {
     const { part, say } = TryView;
     this.menus(menus.filter(([, , options]) => options.length > 1));
     part("found").hidden = part("read-as").hidden = !table;
+    part("notes").replaceChildren();
     if (!table) return;
     const texts = table.columns.filter(([, kind]) => kind === "text").map(([name]) => `“${name}”`);
     const unread = texts.length ? `Not measured, as empty or not numbers: ${texts.join(", ")}.` : "";
@@ -127,7 +128,7 @@ class TryView {
     part("doubt").hidden = !result.inDoubt && !result.cautions.includes("swapped");
     say("rival", rival);
     this.notices(notices);
-    this.cautions(result.cautions);
+    this.cautions(result.cautions, method === "robust", Boolean(rival));
     part("clean").hidden = result.cautions.length > 0;
     const along = names.x ? `along “${names.x}”` : "in the order of the file";
     say("about", `${result.points.toLocaleString("en")} points, ${along}. ${source ?? ""}`);
@@ -158,13 +159,17 @@ class TryView {
     part("notices").replaceChildren(...lines);
   }
 
-  cautions(names) {
+  cautions(names, isRobust, hasRival) {
     const { part, say } = TryView;
     const boxes = [...part("result").querySelectorAll("[data-caution]")];
     for (const box of boxes) box.hidden = !names.includes(box.dataset.caution);
     const shown = boxes.filter((box) => !box.hidden);
     const titles = shown.map((box) => box.querySelector("h3").textContent.toLowerCase());
     say("cautions", shown.length > 0 && `The checks noticed: ${titles.join("; ")}. See below the picture.`);
-    say("question", shown.map((box) => box.dataset.question).join(" "));
+    // One question is asked. The robust method has dealt with some cautions, and those
+    // that give no second number come last.
+    const asking = shown.filter((box) => box.dataset.question);
+    const open = asking.find((box) => !(isRobust && ["outliers", "curve", "flat"].includes(box.dataset.caution)));
+    say("question", (hasRival ? (open ?? asking[0]) : asking.at(-1))?.dataset.question);
   }
 }
