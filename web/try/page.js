@@ -1,6 +1,9 @@
 // The form of "Try your own data": what each control asks of Python, and in what order.
 "use strict";
 
+// Read at once, since Sphinx clears it when the page is ready.
+const tryKept = history.state;
+
 document.addEventListener("DOMContentLoaded", () => {
   const root = document.getElementById("try");
   const { part, element, say } = TryView;
@@ -216,8 +219,8 @@ document.addEventListener("DOMContentLoaded", () => {
     element("a", { href, download: reply.file.name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   };
-  if (history.state?.source) {
-    ({ source, settings } = history.state);
+  if (tryKept?.source) {
+    ({ source, settings } = tryKept);
     run();
   }
 });
