@@ -1,14 +1,20 @@
 // The form of "Try your own data": what each control asks of Python, and in what order.
 "use strict";
 
+// Read at once, since Sphinx clears it when the page is ready.
+const tryKept = history.state;
+
 document.addEventListener("DOMContentLoaded", () => {
   const root = document.getElementById("try");
   const { part, element, say } = TryView;
   const view = new TryView(change);
   const MOST_BYTES = Number(root.dataset.megabytes) * 1e6;
-  const FROM_DISK =
-    "A browser will not run Python for a page opened from disk. Use the book's website, or run " +
-    "“python -m http.server” in the folder that holds index.html and open the address that it prints.";
+  const READING = ["sheet", "separator", "block", "down"]; // each is chosen within the one before
+  const archives = root.dataset.archives.split(" ");
+  const WORKBOOKS = { words: "the reader of workbooks", megabytes: 1 };
+  // optk.figures imports these, as well as matplotlib.
+  const FIGURES = { pandas: { words: "pandas", megabytes: 6 }, ipython: { words: "IPython", megabytes: 3 } };
+  Object.assign(Python.STAGES, FIGURES);
   let python, source, settings, reply;
   let chosen; // the file last given, until the reader types or pastes
   let drawing = false; // whether this answer's diagnostic panels have been asked for
@@ -35,18 +41,16 @@ document.addEventListener("DOMContentLoaded", () => {
   }
 
   function change(changes) {
-    // Another reading of the file may have other columns, so those chosen are forgotten.
-    if (["separator", "across", "block"].some((name) => name in changes)) {
-      const { separator = "", first = "", block = "" } = settings;
-      settings = "separator" in changes ? { first } : { separator, first, block };
-    }
-    if ("first" in changes) settings.block = "";
+    // Another reading of the file may have other columns, so later choices are forgotten.
+    const level = READING.findIndex((name) => name in changes);
+    if (level >= 0) settings = Object.fromEntries(READING.slice(0, level).flatMap((name) => (name in settings ? [[name, settings[name]]] : [])));
+    if ("first" in changes) delete settings.block;
     if (changes.y && changes.y === settings.x) delete settings.x;
     if (changes.y) settings.gaps = "";
-    settings = { ...settings, call: "", ...changes };
+    settings = { ...settings, ...changes };
     // A button in the answer is about to go, and would take the focus with it.
     if (document.activeElement.matches("button:not(#try-cards *)")) part("bar").focus({ preventScroll: true });
-    run(!("block" in changes));
+    run(!["sheet", "block", "label"].some((name) => name in changes));
   }
 
   // Do some work with Python, unless a later run has taken over by the time it answers.
@@ -57,24 +61,31 @@ document.addEventListener("DOMContentLoaded", () => {
       if (mine !== latest) throw new Error("A later run has taken over.");
       return value;
     };
-    const ask = async (stage, news, doing, ...question) => {
-      if (!python.ready.has(stage)) {
-        status(`Loading ${TryPython.STAGES[stage].words}…`, true, news);
-        part("meter").hidden = false;
-        await current(python.need(stage));
-      }
+    const load = async (stage, news) => {
+      const name = stage === "openpyxl" ? root.dataset.workbooks : stage;
+      if (python.ready.has(name)) return;
+      status(`Loading ${(Python.STAGES[stage] ?? WORKBOOKS).words}…`, true, news);
+      part("meter").hidden = false;
+      await current(name === stage ? python.need(name) : python.unpack(name, WORKBOOKS.megabytes));
+    };
+    const ask = async (stage, news, doing, method, ...words) => {
+      await load(stage, news);
       status(doing, true, news);
-      return current(python.send("ask", ...question));
+      const reply = await current(python.call(`own_data.session:SESSION.${method}`, ...words));
+      if (!reply.needs) return reply;
+      // A workbook needs openpyxl, and an x that repeats needs SciPy.
+      if (reply.needs === stage) throw new Error(`Python could not load ${stage}.`);
+      return ask(reply.needs, news, doing, method, ...words);
     };
     try {
-      if (!python || python.stopped) python = new TryPython(root.dataset, progress);
-      await work(ask);
+      if (!python || python.stopped) python = new Python({ pyodide: root.dataset.pyodide, archives }, progress);
+      await work(ask, load);
     } catch (error) {
       if (mine !== latest) return;
       python?.stop(error);
       status("");
-      for (const span of root.querySelectorAll(".try-interval")) span.textContent = span.textContent.replace("on its way", "not found");
-      raise(error.message, [["Try again", () => change({ call: settings.call ?? "" })]]);
+      if (part("interval").textContent === "on its way") say("interval", "not found");
+      raise(error.message, [["Try again", () => change({})]]);
     }
   }
 
@@ -85,16 +96,15 @@ document.addEventListener("DOMContentLoaded", () => {
     root.classList.add("try-stale");
     part("separator").value = settings.separator ?? "";
     part("first").value = settings.first ?? "";
-    if (location.protocol === "file:") return raise(FROM_DISK);
-    const question = source.bytes ? ["table", [settings], source.bytes] : ["example", [source.example, settings]];
+    // The tab's history keeps the data, so that they are there after a link and Back.
+    history.replaceState({ source, settings }, "");
+    say("name", source.name ? `From ${source.name}` : "From the text that you pasted");
+    const question = source.bytes ? [[settings], source.bytes] : [[source.example, settings]];
     const work = async (ask) => {
-      const read = (stage) => ask(stage, "", "Reading and estimating…", ...question);
-      const first = await read("numpy");
-      reply = first.needs ? await read(first.needs) : first; // an x that repeats needs SciPy
+      reply = await ask("numpy", "", "Reading and estimating…", "ask", ...question);
       const news = show(toAnswer);
       if (!reply.result) return status(news);
-      const intervals = await ask("scipy", news, "Finding the interval…", "intervals", []);
-      view.intervals(reply.result, (i) => intervals[i].join(" to "));
+      say("interval", (await ask("scipy", news, "Finding the interval…", "answer.interval")).join(" to "));
       status("Done.", false, news);
       drawing = false;
       diagnose();
@@ -107,10 +117,10 @@ document.addEventListener("DOMContentLoaded", () => {
     root.classList.remove("try-stale");
     part("table").hidden = part("reading").hidden = !source.bytes;
     part("result").hidden = true;
-    view.table(reply, settings);
+    if (source.bytes) view.table(reply);
     if (problem) {
       part("reading").open ||= !reply.table;
-      raise(problem.text, problem.choices.map(([words, changes]) => [words, () => change(changes)]));
+      raise(problem.text, Object.entries(problem.buttons).map(([words, changes]) => [words, () => change(changes)]));
       return "";
     }
     const news = result ? `${view.answer(reply)} ` : "Choose a column.";
@@ -122,8 +132,9 @@ document.addEventListener("DOMContentLoaded", () => {
   function diagnose() {
     if (drawing || !part("evidence").open) return;
     drawing = true;
-    const work = async (ask) => {
-      const png = await ask("matplotlib", "", "Drawing…", "diagnosis", [root.clientWidth < 520]);
+    const work = async (ask, load) => {
+      for (const stage of ["matplotlib", ...Object.keys(FIGURES)]) await load(stage, "");
+      const png = await ask("matplotlib", "", "Drawing…", "answer.diagnosis", [root.clientWidth < 520]);
       const alt = "Five panels of evidence, described below.";
       part("diagnosis").replaceChildren(element("img", { src: `data:image/png;base64,${png}`, alt }));
       status("Done.");
@@ -156,19 +167,18 @@ document.addEventListener("DOMContentLoaded", () => {
 
   async function take(blob) {
     chosen = blob.name ? blob : undefined;
-    say("name", blob.name ? `From ${blob.name}` : "From the text that you pasted");
     if (isTooLarge(blob)) return;
     if (!blob.size) return refuse("There is nothing to read. Paste some columns, or choose a file that holds some.");
     try {
-      begin({ bytes: new Uint8Array(await blob.arrayBuffer()) });
+      begin({ name: blob.name, bytes: new Uint8Array(await blob.arrayBuffer()) });
     } catch {
-      refuse("That could not be opened. If it has changed, choose it again. It must be a text file, and not a folder.");
+      refuse("That could not be opened. If it has changed, choose it again. It must be a file, and not a folder.");
     }
   }
 
   part("read").onclick = () => {
     const text = part("text").value;
-    if (!chosen && !text.trim() && source?.example) begin(source);
+    if (!chosen && !text.trim() && (source?.example || source?.name)) begin(source);
     else take(chosen ?? new Blob([text]));
   };
   part("text").oninput = () => (chosen = undefined);
@@ -192,17 +202,14 @@ document.addEventListener("DOMContentLoaded", () => {
     chosen = undefined;
     begin({ example: part("example").value });
   };
-  for (const name of ["x", "sigma", "block", "separator"]) {
+  for (const name of ["x", "sigma", "separator"]) {
     part(name).onchange = () => change({ [name]: part(name).value });
   }
   part("first").onchange = () => {
     if (part("first").reportValidity()) change({ first: String(part("first").valueAsNumber || "") });
   };
   part("filter").oninput = () => view.filter(part("filter").value);
-  part("go-across").onclick = () => change({ across: "yes" });
-  part("go-down").onclick = () => change({ across: "" });
   part("evidence").ontoggle = diagnose;
-  part("back").onclick = () => change({});
   part("stop").onclick = () => {
     part("bar").focus();
     python.stop(new Error("Stopped, as you asked."));
@@ -212,5 +219,8 @@ document.addEventListener("DOMContentLoaded", () => {
     element("a", { href, download: reply.file.name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   };
-  if (location.protocol === "file:") part("problem").append(element("p", {}, FROM_DISK));
+  if (tryKept?.source) {
+    ({ source, settings } = tryKept);
+    run();
+  }
 });
