@@ -24,6 +24,7 @@ from optk._result import Alternative
 LONGEST_LAG = 4
 #: Windows in which a second lag can tell a leaking curve from smoothed noise.
 ENOUGH = 80
+TENFOLD = 10**2  # in the sd, as a ratio of variances
 
 
 class Verdict(NamedTuple):
@@ -83,8 +84,13 @@ def choose(paper: Candidate, best: Candidate) -> Candidate:
         or "flat" in paper.open
         or (paper.open == {"curve"} and not best.open and best.rung.windows > ENOUGH)
     )
-    back = any(finding.changes == PAPER for finding in best.findings)
-    return best if plain and not back and "outliers" not in best.open else paper
+    # No tails are so heavy that what only just stands out makes up a tenfold sd.
+    tails = evidence.MEAN if ratio > TENFOLD else {}
+    doubts = (
+        each for each in best.findings if each.condition and each.changes != tails
+    )
+    held = any(each.caution == "outliers" or each.changes == PAPER for each in doubts)
+    return best if plain and not held else paper
 
 
 def _findings(ladder: Ladder, rung: Rung) -> Iterator[Finding]:

@@ -102,8 +102,13 @@ def is_coarse(y: Floats, bends: float = COARSE) -> Flags:
     )
 
 
+def dust_of(y: Floats) -> Floats:
+    """Return the share of a value that rounding error can reach, for each row."""
+    narrow = np.all((y == y.astype(np.float32)) | np.isnan(y), axis=1, keepdims=True)
+    return np.where(narrow, FLOAT32_DUST, DUST)
+
+
 def _straight(y: Floats) -> Flags:
     """Flag each point that lies on the line through its two neighbours."""
-    narrow = np.all((y == y.astype(np.float32)) | np.isnan(y), axis=1, keepdims=True)
-    dust = np.where(narrow, FLOAT32_DUST, DUST) * (abs(y[:, :-2]) + abs(y[:, 2:]))
+    dust = dust_of(y) * (abs(y[:, :-2]) + abs(y[:, 2:]))
     return np.asarray(abs(np.diff(y, 2)) <= dust)

@@ -24,6 +24,7 @@ PLAIN = {
     "a step": (NOISE + 50 * (T > 200), 1),
     "a fast wave": (NOISE + 30 * np.sin(T / 2), 1),
     "a faint fast wave": (NOISE + 10 * np.sin(T / 2), 1),
+    "a sweep that turns": (300 * abs(T % 200 - 100) + NOISE, 1),
     "padding": (np.where(T < 280, 3 + NOISE, 0), 1),
     "averaged in pairs": ((NOISE[1:] + NOISE[:-1]) / 2**0.5, 1),
     "counts, on and off": counted(100 * (T[:320] // 40 % 2)),
