@@ -56,7 +56,7 @@ def _near(flags: Flags, within: int) -> Flags:
 
 
 def _runs(y: Floats) -> Flags:
-    straight = _straight(y)
+    straight = in_line(y)
     if y.shape[1] < RUN or not straight.any():
         return np.zeros(y.shape, bool)
     long = ~Windows(np.ones(RUN - 2), 0).touching(~straight)
@@ -95,20 +95,15 @@ def one_count(y: Floats) -> float:
 
 def is_coarse(y: Floats, bends: float = COARSE) -> Flags:
     """Say of each row whether straight runs are common among its bends."""
-    straight = _straight(y)
+    straight = in_line(y)
     runs = np.sum(np.diff(straight, prepend=False) & straight, axis=1)
     return np.asarray(
         bends * runs > np.sum(~straight & ~np.isnan(np.diff(y, 2)), axis=1)
     )
 
 
-def dust_of(y: Floats) -> Floats:
-    """Return the share of a value that rounding error can reach, for each row."""
-    narrow = np.all((y == y.astype(np.float32)) | np.isnan(y), axis=1, keepdims=True)
-    return np.where(narrow, FLOAT32_DUST, DUST)
-
-
-def _straight(y: Floats) -> Flags:
+def in_line(y: Floats) -> Flags:
     """Flag each point that lies on the line through its two neighbours."""
-    dust = dust_of(y) * (abs(y[:, :-2]) + abs(y[:, 2:]))
+    narrow = np.all((y == y.astype(np.float32)) | np.isnan(y), axis=1, keepdims=True)
+    dust = np.where(narrow, FLOAT32_DUST, DUST) * (abs(y[:, :-2]) + abs(y[:, 2:]))
     return np.asarray(abs(np.diff(y, 2)) <= dust)

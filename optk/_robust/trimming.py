@@ -15,7 +15,7 @@ from optk._differences.pooling import median_sd
 from optk._differences.windows import Windows
 from optk._paper.estimator import slide
 from optk._paper.sequences import _sequence
-from optk._robust.straight import DUST, dust_of, runs_of
+from optk._robust.straight import DUST, in_line, runs_of
 
 #: Local sds beyond which a window is outlying. Chauvenet's rule sets the cut between
 #: these: a lower one would trim normal noise, and a higher one let in small spikes.
@@ -113,9 +113,9 @@ def standing_out(y: Floats, windows: Windows, cut: float | None = None) -> Flags
 
 def _least_step(y: Floats) -> Floats:
     """Return each row's resolution. A reading one such step away is no outlier."""
-    steps = abs(np.c_[np.diff(y), np.diff(y, 2)])  # on a ramp every step is large
-    real = steps > 4 * dust_of(y) * np.fmax.reduce(abs(y), axis=1, keepdims=True)
-    return np.asarray(steps.min(axis=1, where=real, initial=np.inf, keepdims=True))
+    bends = np.where(in_line(y), 0, np.diff(y, 2))  # on a ramp every step is large
+    steps = abs(np.c_[np.diff(y), bends])
+    return np.asarray(steps.min(axis=1, where=steps > 0, initial=np.inf, keepdims=True))
 
 
 def _local_sd(sizes: Floats, usable: Flags) -> tuple[Floats, Floats]:
