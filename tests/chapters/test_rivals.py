@@ -1,4 +1,4 @@
-"""The rivals written out in chapter 15 compute what other implementations do."""
+"""The rivals written out in Appendix C compute what other implementations do."""
 
 import ast
 
@@ -87,10 +87,41 @@ def test_trimming_agrees_with_a_fit_that_never_saw_the_outliers(page):
     assert found == pytest.approx(expected, rel=0.01)
 
 
+@pytest.mark.parametrize(
+    ("scale", "error"), [("local_scale", 0.1), ("law_scale", 0.04)]
+)
+def test_a_scale_follows_a_known_sd_through_outliers(page, scale, error):
+    level = np.linspace(1, 20, 4000)[None]
+    sd = np.sqrt(2 + level + level**2 / 4)
+    misses = sd * np.abs(np.random.default_rng(5).normal(size=sd.shape))
+    misses[:, ::100] = 12 * sd[:, ::100]
+    assert np.median(np.abs(page[scale](misses, level) / sd - 1)) < error
+
+
+@pytest.mark.parametrize("scale", ["local_scale", "law_scale"])
+def test_trimming_keeps_honest_noise_that_follows_the_level(page, scale):
+    x = np.arange(1, 401) / 400
+    g = 1 + 19 * special.expit(14 * (x - 0.7))
+    errors = g / 10 * np.random.default_rng(6).normal(size=(12, 400))
+    spline, truth = page["smoothing_spline"](x), np.mean(errors**2)
+    fair = page["by_trimming"](g + errors, spline, page[scale])[0]
+    assert fair.mean() == pytest.approx(truth, rel=0.06)
+    assert page["by_trimming"](g + errors, spline)[0].mean() < 0.6 * truth
+
+
+def test_the_law_finds_the_mean_variance_of_counts_with_outliers(page):
+    x = np.arange(1, 401) / 400
+    level = 20 + 380 * special.expit(14 * (x - 0.7))
+    y = np.random.default_rng(6).poisson(level, (30, 400)).astype(float)
+    y[:, 25::50] += 12 * np.sqrt(level[25::50])
+    found = page["by_law"](y, page["smoothing_spline"](x))
+    assert found.mean() == pytest.approx(level.mean(), rel=0.05)
+
+
 @designs
 def test_the_plain_p_spline_agrees_with_the_fast_one(page, x):
     y = data(x)
-    p_spline = from_the_page("92-speed")["p_spline"]
+    p_spline = page["p_spline"]
     fits = [p_spline(x, y, penalty) for penalty in np.logspace(-2, 5, 141)]
     _, variance, fitted = min(fits, key=lambda fit: fit[0])
     fast, residuals, _ = page["by_reml"](y[None], page["penalised_spline"](x, 40))
@@ -139,7 +170,7 @@ def test_clipping_keeps_what_scipys_sigmaclip_keeps(page):
     y = np.sin(x) + np.random.default_rng(3).uniform(-1, 1, 200)  # with no tails
     y[[20, 75, 140]] += [15, -30, 20]
     kept = stats.sigmaclip(np.diff(y, 2) / np.sqrt(6), 3, 3).clipped
-    variance, clipped = page["by_clipping"](y[None], x)
+    variance, clipped = page["by_clipping"](y[None], x, reach=0)
     assert np.sum(~clipped) == kept.size == 198 - 9
     # 0.97334 is the variance of a standard normal variable cut off at 3 and -3.
     assert variance[0] == pytest.approx(np.mean(kept**2) / 0.97334, rel=1e-4)
@@ -151,8 +182,15 @@ def test_clipping_is_not_masked_in_a_short_series(page):
     y[[6, 16]] += 12
     # SciPy starts from the plain sd, and misses four of the six spoilt differences.
     assert stats.sigmaclip(np.diff(y, 2), 3, 3).clipped.size == 23 - 2
-    _, clipped = page["by_clipping"](y[None], x)
+    _, clipped = page["by_clipping"](y[None], x, reach=0)
     assert np.flatnonzero(clipped).tolist() == [4, 5, 6, 14, 15, 16]
+
+
+def test_clipping_drops_every_difference_that_shares_a_point_with_a_wild_one(page):
+    y = np.random.default_rng(7).uniform(-1, 1, 60)
+    y[30] += 12  # in differences 28 to 30, which hold points 28 to 32
+    _, dropped = page["by_clipping"](y[None], EVEN)
+    assert np.flatnonzero(dropped).tolist() == list(range(26, 33))
 
 
 def chapter_13s_set_aside():
@@ -183,31 +221,64 @@ def test_the_score_and_its_error_match_the_exact_risk(page):
     g = np.tile(5 * np.sin(9 * EVEN), (300, 1))
 
     def rule(y):
-        return {"rule": optk.estimate(y, check=False).variance}
+        return {"rule": optk.estimate(y, r=3, check=False).variance}
 
     runs = np.array([page["scores"](rule, g)["rule"] for _ in range(40)])
-    spread = runs[:, 0].std()
+    spread = runs.mean(axis=1).std()
     exact = optk.risk(g[0], 1).relative_mse
-    assert runs[:, 0].mean() == pytest.approx(exact, abs=3 * spread / np.sqrt(40))
-    assert runs[:, 1:].std(axis=1).mean() == pytest.approx(spread, rel=0.3)
+    assert runs.mean() == pytest.approx(exact, abs=3 * spread / np.sqrt(40))
+    assert stats.sem(runs, axis=1).mean() == pytest.approx(spread, rel=0.3)
 
 
 @pytest.mark.parametrize(
-    ("scores", "texts"),
+    ("mean", "error", "text"),
     [
-        ([1.04, 1.149, 1.051, 1.151], ["**1.0**", "**1.1**", "**1.1**", "1.2"]),
-        ([0.86, 1.1, 9.96, 3271], ["**0.86**", "**1.1**", "10", "3,300"]),
-        ([30, 33, 34], ["**30**", "**33**", "34"]),
+        (1.04, 0.04, "1.0"),
+        (1.34, 0.06, "1"),
+        (0.97, 0.03, "1"),
+        (9.96, 0.3, "10"),
+        (3271, 40, "3,300"),
+        (3271, 200, "3,000"),
+        (64, 20, "≈60"),
     ],
 )
-def test_scores_near_the_best_are_marked_as_they_are_printed(page, scores, texts):
-    row = {name: np.full(3, score) for name, score in enumerate(scores)}
-    assert page["column"](row) == texts
+def test_a_score_has_only_the_digits_that_hold(page, mean, error, text):
+    # The mean of these two values has exactly that standard error.
+    assert page["rounded"](np.array([mean - error, mean + error])) == text
 
 
-def test_an_uncertain_score_says_so(page):
-    row = {"sure": np.array([20, 17, 23]), "unsure": np.array([64, 44, 84])}
-    assert page["column"](row) == ["**20**", "≈64"]
+def test_a_win_is_a_paired_t_of_over_three(page):
+    rng = np.random.default_rng(9)
+    luck = 100 * rng.exponential(size=50)  # shared, and far larger than any gap
+    row = {gap: luck + gap + rng.normal(size=50) for gap in (0, 0.1, 0.2, 1, 2)}
+    t = {a: [stats.ttest_rel(row[a], row[b])[0] for b in row if b != a] for a in row}
+    best = {name for name in row if max(t[name]) <= 3}
+    assert page["winners"](row) == best and 1 < len(best) < 4
+    assert [text[0] == "*" for text in page["column"](row)] == [a in best for a in row]
+
+
+def test_a_rare_disaster_is_not_a_tie(page):
+    row = {"steady": np.ones(50), "erratic": np.append(np.ones(49), 1000)}
+    assert not page["beats"](row, "steady", "erratic")  # its t is exactly 1
+    assert page["winners"](row) == {"steady"}
+
+
+def test_the_default_is_the_bare_call_and_heeding_it_mends_a_warning(page):
+    x = np.arange(1, 501) / 500
+    y = np.array([data(x), data(x) + 6 * (np.arange(500) % 50 == 25)])
+    found = page["by_default"](y, x)
+    with pytest.warns(optk.AssumptionWarning):
+        np.testing.assert_allclose(found["default"], optk.estimate(y, x).variance)
+    assert found["heeded"][0] == found["default"][0] and found["default"][1] > 1.5
+    assert found["heeded"][1] == pytest.approx(found["default"][0], rel=0.1)
+
+
+def test_chapter_15_runs_the_code_that_the_appendix_shows():
+    def shared(name):
+        cells = nbformat.read(CHAPTERS / f"{name}.ipynb", 4).cells
+        return {cell.id: cell.source for cell in cells if cell.id.startswith("shared-")}
+
+    assert shared("15-why-not-just-fit") == shared("92-speed") != {}
 
 
 @pytest.mark.parametrize("n", [25, 100])

@@ -1,6 +1,6 @@
 """Time chapter 15's contestants on one data set, set-up included, as ratios in one run.
 
-Run ``python -m tools.benchmarks.rivals``; Appendix C quotes the figures. The chapter's
+Run ``python -m tools.benchmarks.rivals``; Appendix C quotes the figures. The contest's
 splines decompose an n-by-n matrix, which suits a simulation and not one data set, so
 two splines whose cost is in proportion to n are timed as well.
 """
@@ -23,7 +23,7 @@ CHAPTERS = Path(__file__).parents[2] / "chapters"
 SMALL = 1000  # the most points that the slow splines are given
 
 
-def from_the_page(page: str = "15-why-not-just-fit") -> dict[str, Any]:
+def from_the_page(page: str = "92-speed") -> dict[str, Any]:
     """Run a notebook's cells that are tagged "rivals", and return what they define."""
     names: dict[str, Any] = {}
     text = (CHAPTERS / f"{page}.ipynb").read_text(encoding="utf-8")
@@ -62,8 +62,10 @@ def cpu_seconds(job: Job) -> float:
 def contest(page: dict[str, Any], n: int) -> Rows:
     x = np.arange(1, n + 1) / n
     y = 5 * np.sin(4 * np.pi * x) + np.random.default_rng(1).normal(size=n)
+    spiked = y + 20 * (np.arange(n) % 100 == 50)
     jobs: dict[str, Job] = {
-        "rule, with its checks": lambda: optk.estimate(y),
+        "default, on clean data": lambda: optk.estimate(y),
+        "default, with outliers": lambda: optk.estimate(spiked),
         "auto": lambda: optk.estimate(y, r="auto", check=False),
         "median": lambda: optk.estimate(y, method="median", check=False),
         "robust": lambda: optk.estimate(y, method="robust", r="auto", check=False),
@@ -80,7 +82,7 @@ def contest(page: dict[str, Any], n: int) -> Rows:
             "dummies, the page's": lambda: page["by_dummies"](y[None], smoothing(x)),
             "REML, the page's": lambda: page["by_reml"](y[None], penalised(x, n)),
         }
-    rule = cpu_seconds(lambda: optk.estimate(y, check=False))
+    rule = cpu_seconds(lambda: optk.estimate(y, r=3, check=False))
     yield f"{n:,} points: the rule of thumb, unchecked", f"{1e3 * rule:.2f} ms"
     for name, job in jobs.items():
         yield f"{n:,} points: {name} / that", f"{cpu_seconds(job) / rule:,.1f}"
