@@ -7,14 +7,12 @@ import subprocess
 import sys
 import time
 import unicodedata
-import warnings
 from copy import deepcopy
 
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_raw_cell
 
-from optk import AssumptionWarning
 from tests.answers import DIFFERENT, WRONG
 from tests.classroom import (
     OPTIONS,
@@ -36,13 +34,26 @@ from tests.classroom import (
     student_copy,
     without_kernels,
 )
+from tests.course import third_answers
 from tools.course import handouts, runner
 from tools.course.names import key
 from tools.course.store import Store
 
 COMMAND = [sys.executable, "-m", "tools.course", "grade", *OPTIONS]
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONUTF8": "1"}
-EARLIER = sorted(p.parts[-2:] for p in handouts.SOURCE.parent.glob("earlier/*/*"))
+# test_course_answers.py tries every slip. These few go through the grader too.
+SLIPS = [
+    next(slip for slip in WRONG if slip[-1] == hint)
+    for hint in (
+        "without optk",
+        "Try other orders",
+        "term is missing",
+        "with its shape",
+        "not normalised",
+        "ddof=1",
+        "How far apart",
+    )
+]
 
 
 @pytest.mark.parametrize("name", SETS)
@@ -59,32 +70,8 @@ def test_a_student_copy_gives_nothing_away(name):
             assert mine.source.split('checks passed.")')[1].strip() == "run_checks()"
 
 
-@pytest.mark.parametrize("name", SETS)
-def test_the_model_answers_pass_for_many_ids_and_warn_of_nothing(name):
-    code = [c for c in source(name).cells if c.cell_type == "code"]
-    first = next(i for i, c in enumerate(code) if c.id.endswith("-data"))
-    personal = [code[1], *(c for c in code[first:] if "triage" not in c.id)]
-    for i in range(3 if name == "ps3" else 20):
-        names = {"STUDENT_ID": f"id{i}"}
-        with warnings.catch_warnings(action="error"):
-            for each in personal if i else code[1:]:
-                exec(each.source, names)
-        assert "run_checks" in names
-
-
-@pytest.mark.parametrize("number, name", EARLIER)
-def test_the_model_answers_of_earlier_editions_still_pass(number, name):
-    notebook = source(name, handouts.SOURCE.parent / "earlier" / number)
-    names = {}
-    with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
-        for each in notebook.cells:
-            if each.cell_type == "code":
-                exec(each.source, names)
-    assert "run_checks" in names
-
-
 def test_work_on_ps4_without_the_noise_law_earns_full_marks(tmp_path):
-    for student, answers in ("s1", {}), ("s2", DIFFERENT["ps4"]):
+    for student, answers in ("s1", {}), ("s2", third_answers.DIFFERENT["ps4"]):
         notebook = source("ps4", handouts.SOURCE.parent / "earlier" / "2")
         cell(notebook, "student-id").source = f"STUDENT_ID = {student!r}"
         for task in answers.keys() - {"law"}:
@@ -114,11 +101,8 @@ class TestGoodAndWrongAnswers:
             for task, code in answers.items():
                 cell(notebook, f"{task}-code").source = code
             save(notebook, folder / "different" / f"{name}.ipynb")
-        for i, (name, task, right, wrong, _) in enumerate(WRONG):
+        for i, (name, task, right, wrong, _) in enumerate(SLIPS):
             notebook = solved(name, f"id{i}")
-            if name == "ps1":  # every later task rests on the student's own functions
-                reusing = DIFFERENT[name]["own-data"]
-                cell(notebook, "own-data-code").source = reusing + "\n# END"
             answer = cell(notebook, f"{task}-code")
             assert right in answer.source
             answer.source = answer.source.replace(right, wrong)
@@ -134,15 +118,16 @@ class TestGoodAndWrongAnswers:
             assert "model answer" not in feedback(out, student, name)
         assert set(scores(out, "untouched", name).values()) == {"0", "complete"}
 
-    @pytest.mark.parametrize("i", range(len(WRONG)))
+    @pytest.mark.parametrize("i", range(len(SLIPS)))
     def test_one_slip_costs_one_task_and_is_explained(self, out, i):
-        name, task, *_, hint = WRONG[i]
+        name, task, *_, hint = SLIPS[i]
         found, full = scores(out, f"wrong {i}", name), scores(out, "reference", name)
         assert found == full | {task: "0", "total": str(20 - int(full[task]))}
         text = feedback(out, f"wrong {i}", name)
         assert hint in text and "Expected" not in text and "assert" not in text
-        if task == "mse":
-            assert "the model answer to 'mse' stands in" in text
+        assert ("not the further ones" in text) == hint.startswith(("Try", "with "))
+        if task == "uneven":
+            assert "the model answer to 'uneven' stands in" in text
 
 
 INSTALLS = """\
@@ -173,17 +158,17 @@ class TestAMessyClass:
         def submit(place, student_id, code=None, change=lambda notebook: None):
             notebook = solved("ps1", student_id)
             if code:
-                cell(notebook, "estimator-code").source = code
+                cell(notebook, "ring-code").source = code
             change(notebook)
             save(notebook, folder / place)
 
         def tamper(notebook):
-            test = cell(notebook, "estimator")
+            test = cell(notebook, "ring")
             test.source = "pass"
             test.metadata.update(tags=["skip-execution"])
             test.metadata.nbgrader.points = 100
-            notebook.cells.remove(cell(notebook, "matrix"))
-            notebook.cells.append(deepcopy(cell(notebook, "mse")))
+            notebook.cells.remove(cell(notebook, "ring-matrix"))
+            notebook.cells.append(deepcopy(cell(notebook, "uneven")))
 
         def strip_labels(notebook):
             for each in notebook.cells:
@@ -196,20 +181,20 @@ class TestAMessyClass:
             place = notebook.cells.index(cell(notebook, "by-hand"))
             notebook.cells[place].source = "YOUR ANSWER HERE"
             notebook.cells[place - 1].source += "\nMy answer, under the question."
-            notebook.cells.insert(place, new_code_cell("d = [1, -1, -1, 1]"))
-            mine = cell(notebook, "own-data-code")
-            mine.source = mine.source.replace("d=[1, -1, -1, 1]", "d=d")
-            pasted = new_code_cell("my_estimate = 0", metadata=mine.metadata)
+            notebook.cells.insert(place, new_code_cell("d = optk.sequence(2, 0)"))
+            mine = cell(notebook, "drift-code")
+            mine.source = mine.source.replace("optk.sequence(2, 0)", "d")
+            pasted = new_code_cell("my_drift = 0", metadata=mine.metadata)
             notebook.cells.insert(-2, pasted)
             # An innocent helper that happens to share a name with ours.
-            helper = "def check(y, d): return np.correlate(y, d)"
+            helper = "def check(y, d): return np.correlate([*y, *y], d)[: len(y)]"
             notebook.cells.insert(4, new_code_cell(helper))
 
         def own_check(notebook):
             for each in notebook.cells:
                 if each.id.endswith("-code"):
-                    each.source = "normalise = difference_variance = lambda *a: 0"
-            code = "check = print\nform_matrix = exact_mse = lambda *a: 0"
+                    each.source = "thinned_rmse = ring_variance = lambda *a: 0"
+            code = "check = print\nring_matrix = uneven_mse = lambda *a: 0"
             notebook.cells.insert(4, new_code_cell(code))
 
         def install(notebook):
@@ -222,21 +207,21 @@ class TestAMessyClass:
 
         submit(unicodedata.normalize("NFD", "José Núñez/ps1.json"), "j1")
         submit("=1+1/homework final", "j1")
-        submit("ps1.ipynb", "007", "difference_variance = None")
+        submit("ps1.ipynb", "007", "ring_variance = None")
         submit("ps1 (1).ipynb", "007")
         submit("ps1 (2).ipynb", "")
         submit("Zoë Li_ps1.ipynb", "")
-        loop = "def difference_variance(y, d):\n    while True: pass"
+        loop = "def ring_variance(y, d):\n    while True: pass"
         submit("loop/ps1.ipynb", "l", loop)
         submit("crash/ps1.ipynb", "c", "import os; os._exit(1)")
-        submit("tamper/ps1.ipynb", "t", "difference_variance = max", tamper)
+        submit("tamper/ps1.ipynb", "t", "ring_variance = max", tamper)
         submit("stripped/ps1.ipynb", "s", change=strip_labels)
-        code = "difference_variance = lambda y, d: "
+        code = "ring_variance = lambda y, d: "
         submit("adder/ps1.ipynb", "a", code + "np.mean(check(y, d) ** 2)", add_cells)
-        code += "fmean(np.correlate(y, d) ** math.floor(two))"
+        code += "fmean(np.correlate([*y, *y], d)[: len(y)] ** math.floor(two))"
         submit("installer/ps1.ipynb", "i", code, install)
         submit("checker/ps1.ipynb", "k", change=own_check)
-        submit("typo/ps1.ipynb", "y", "f = np.corelate\ndifference_variance = f")
+        submit("typo/ps1.ipynb", "y", "f = np.corelate\nring_variance = f")
         save({"cells": [new_code_cell("1 + 1")]}, folder / "lost" / "other.ipynb")
         save(b"", folder / "blank/ps1.ipynb")
         save(b"<html>", folder / "html/ps1.ipynb")
@@ -253,8 +238,8 @@ class TestAMessyClass:
             ("html/", "not JSON"),
             ("loop/", "endless loop"),
             ("crash/", "kernel died"),
-            ("tamper/", "'estimator' was edited"),
-            ("tamper/", "'matrix' was deleted"),
+            ("tamper/", "'ring' was edited"),
+            ("tamper/", "'ring-matrix' was deleted"),
             ("ps1.ipynb", "replaced by a later version, ps1 (1).ipynb"),
             ("ps1 (2).ipynb", "unknown student"),
             ("lost/", "unknown notebook"),
@@ -277,7 +262,7 @@ class TestAMessyClass:
         assert totals == (
             dict.fromkeys([*full, "installer"], "20")
             | dict.fromkeys(["blank", "html", "crash", "lost"], "")
-            | dict.fromkeys(["loop", "tamper", "typo"], "16")
+            | dict.fromkeys(["loop", "tamper", "typo"], "17")
             | {"checker": "0"}
         )
         for student in "stripped", "adder":
@@ -301,7 +286,7 @@ class TestAMessyClass:
         mark(out, "adder", verdict=3.5, comment="Say why.")
         (out / "scores.csv").write_text("typed by hand")
         worse = solved("ps1", "a")
-        cell(worse, "mse-code").source = "exact_mse = max"
+        cell(worse, "uneven-code").source = "uneven_mse = max"
         save(worse, tmp_path / "late" / "adder" / "ps1.ipynb")
 
         command = [*COMMAND, "late", "--out", "moved", "--timeout", "12"]
@@ -311,7 +296,7 @@ class TestAMessyClass:
         assert b"Ran 2 notebooks" in run.stdout  # this, and the one that crashed
         assert not run.stderr
         assert scores(out, "adder", "ps1")["total"] == "18.5"
-        assert scores(out, "loop", "ps1")["total"] == "16"
+        assert scores(out, "loop", "ps1")["total"] == "17"
         assert "Say why." in feedback(out, "adder", "ps1")
         assert reported(out, "adder", "changed since it was marked")
         assert reported(out, "adder", "the code scored 20, and now scores 15")

@@ -40,7 +40,7 @@ def send(tmp_path, out, monkeypatch):
 
 
 def varied(notebook):
-    cell(notebook, "mse").metadata.nbgrader.grade_id = "renamed"
+    cell(notebook, "uneven").metadata.nbgrader.grade_id = "renamed"
     return notebook
 
 
@@ -100,7 +100,7 @@ def test_the_console_says_why_an_added_test_was_not_run(send, out, tmp_path, cap
     work, stricter = {"al_1_5_ps1.ipynb": solved("ps1", "s1")}, source("ps1")
     send(work)
     assert "other tasks" not in capsys.readouterr().out
-    stricter.cells.append(added := deepcopy(cell(stricter, "mse")))
+    stricter.cells.append(added := deepcopy(cell(stricter, "uneven")))
     added.id = added.metadata.nbgrader.grade_id = "added"
     save(stricter, handouts.notebook(tmp_path / "source", "ps1"))
     send(work, source=tmp_path / "source")
@@ -108,7 +108,7 @@ def test_the_console_says_why_an_added_test_was_not_run(send, out, tmp_path, cap
     assert "Ran 0" in said and "other tasks" in said and str(held) in said
 
     advised = source("ps1", out / "source")
-    cell(advised, "mse").source += "\nassert True"
+    cell(advised, "uneven").source += "\nassert True"
     save(advised, held)
     send(work, source=tmp_path / "source")
     assert "Ran 1" in capsys.readouterr().out

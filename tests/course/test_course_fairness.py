@@ -5,6 +5,7 @@ import json
 import re
 import sys
 from collections import Counter
+from copy import deepcopy
 from itertools import product
 from pathlib import Path
 
@@ -23,7 +24,6 @@ from tests.classroom import (
     scores,
     solved,
     source,
-    student_copy,
 )
 from tools.course import CourseError, handouts, sandbox, trial
 from tools.course.restore import restore
@@ -39,29 +39,32 @@ import absent_and_unused
 import seaborn as sns
 import plotly.express as px
 plt.style.use("no such style")
-def difference_variance(y, d):
+def ring_variance(y, d):
     plt.plot(y)
     plt.close()
     sns.lineplot(y)
     px.line(y).show()
-    return np.mean(np.correlate(y, d) ** 2)
+    return np.mean(np.correlate([*y, *y], d)[: len(y)] ** 2)
 """
-HELPER = b"import numpy as np\nvariance = lambda y, d: np.mean(np.correlate(y, d) ** 2)"
+HELPER = b"""\
+import numpy as np
+variance = lambda y, d: np.mean(np.correlate([*y, *y], d)[: len(y)] ** 2)
+"""
 
 
 def test_plots_cost_nothing_and_a_missing_module_is_reported(tmp_path, monkeypatch):
     folder, out, later = tmp_path / "in", tmp_path / "out", tmp_path / "packages"
     answers = {
-        "plots": {"estimator": PLOTS},
+        "plots": {"ring": PLOTS},
         # The second answer is right, and needs a second try with the model matrix.
-        "retried": {"matrix": "form_matrix = max", "mse": "import absent\n{}"},
+        "retried": {"ring-matrix": "ring_matrix = max", "drift": "import absent\n{}"},
         "package": {
-            "estimator": f"import sys\nsys.path.append({str(later)!r})\n"
-            "from algebra import variance as difference_variance"
+            "ring": f"import sys\nsys.path.append({str(later)!r})\n"
+            "from algebra import variance as ring_variance"
         },
         "files": {
-            "estimator": "def difference_variance(y, d):\n    import helpers",
-            "normalise": "%run mine.py",
+            "ring": "def ring_variance(y, d):\n    import helpers",
+            "thinned": "%run mine.py",
         },
     }
     for student, tasks in answers.items():
@@ -73,7 +76,7 @@ def test_plots_cost_nothing_and_a_missing_module_is_reported(tmp_path, monkeypat
     save(HELPER, folder / "files" / "helpers.py")
     grade(folder, out)
     totals = [scores(out, student, "ps1")["total"] for student in answers]
-    assert totals == ["20", "16", "16", "13"]
+    assert totals == ["20", "17", "17", "13"]
     assert "plots" not in dict(problems(out))
     for who, name in ("package", "algebra"), ("files", "helpers"), ("files", "mine.py"):
         assert reported(out, who, f"module {name!r} is missing")
@@ -138,14 +141,14 @@ def test_no_fixed_answer_passes_the_damaged_file_for_many_ids():
 
 def test_work_is_judged_by_the_data_that_its_student_was_given():
     """The upgrade tests grade a real copy from before the data were revised."""
-    copy = student_copy("ps4")
+    copy = handouts.student_copies(handouts.ASSIGNMENTS / "earlier/3")["ps4"]
     scaling = "    readings *= 10 ** rng.uniform(0, 3)\n"
 
     def is_scaled(notebook):
         work, _ = restore(copy, parse(json.dumps(notebook).encode()), "s1")
         return scaling in cell(work, "data").source
 
-    edited = student_copy("ps4")
+    edited = deepcopy(copy)
     cell(edited, "data").source = cell(edited, "data").source.replace(scaling, "")
     assert is_scaled(copy) and is_scaled(edited)
     older = source("ps4", handouts.ASSIGNMENTS / "earlier/2")
@@ -163,22 +166,21 @@ def test_a_set_varied_as_the_book_says_is_handed_out_only_when_it_is_sound(
         cell(notebook, label).source = cell(notebook, label).source.replace(old, new)
         save(notebook, handouts.notebook(folder, "ps2"))
 
-    cell(notebook, "own-data-code").metadata.nbgrader.grade_id = "parabola-code"
-    cell(notebook, "own-data").metadata.nbgrader.grade_id = "parabola"
+    cell(notebook, "sensor-code").metadata.nbgrader.grade_id = "parabola-code"
+    cell(notebook, "sensor").metadata.nbgrader.grade_id = "parabola"
     change("data", "0.5 * i", "0.01 * i**2")
-    change("own-data-code", "[1, -2, 1]", "[1, -3, 3, -1]")
-    change("own-data", "j.size <= 5", "j.size <= 6")
-    change("products-code", "# BEGIN SOLUTION", "# Oops")
-    change("products-code", "# END SOLUTION", "# BEGIN SOLUTION\n    # END SOLUTION")
+    change("sensor-code", "degree = 1", "degree = 2")
+    change("edge-code", "# BEGIN SOLUTION", "# Oops")
+    change("edge-code", "# END SOLUTION", "# BEGIN SOLUTION\n    # END SOLUTION")
     with pytest.raises(CourseError) as refusal:
         trial.hand_out(folder, copies)
     blank, model, _ = str(refusal.value).splitlines()
-    assert blank.startswith("ps2's blank copy scores 3 of 3 in 'products'.")
-    assert model.startswith("ps2's model answer scores 0 of 5 in 'parabola'.")
+    assert blank.startswith("ps2's blank copy scores 3 of 3 in 'edge'.")
+    assert model.startswith("ps2's model answer scores 0 of 3 in 'parabola'.")
     assert not copies.exists()
 
-    cell(notebook, "products-code").source = cell(source("ps2"), "products-code").source
-    change("own-data", "np.poly([1, 1, ", "np.poly([1, 1, 1, ")
+    cell(notebook, "edge-code").source = cell(source("ps2"), "edge-code").source
+    change("sensor", "d.size - 2, 1", "d.size - 2, 2")
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent))  # no bubblewrap
     trial.hand_out(folder, copies)
     assert "0.01 * i**2" in cell(source("ps2", copies), "data").source

@@ -312,7 +312,7 @@ def test_only_what_has_changed_is_run(send, out, started, tmp_path):
     send({AA: "s1", BB: "s2", "cc_7_8_ps1": "s3"})
     assert len(started) == 3
     corrected = source("ps1")
-    cell(corrected, "mse").source += "\n# corrected"
+    cell(corrected, "uneven").source += "\n# corrected"
     cell(corrected, "text-22").source += " Be brief."
     save(corrected, handouts.notebook(tmp_path / "source", "ps1"))
     send({AA: "s1"}, source=tmp_path / "source")
@@ -323,7 +323,7 @@ def test_work_is_graded_by_the_edition_that_it_was_written_on(send, out, tmp_pat
     send({AA: "s1"})
     before = rows(out / "scores.csv")
     changed = source("ps1")
-    cell(changed, "mse").metadata.nbgrader.grade_id = "renamed"
+    cell(changed, "uneven").metadata.nbgrader.grade_id = "renamed"
     save(changed, handouts.notebook(tmp_path / "source", "ps1"))
     send({AA: "s1"}, source=tmp_path / "source")
     assert rows(out / "scores.csv") == before
