@@ -66,7 +66,7 @@ def judge(
         if all(map(agrees, found, results(mistake))):
             return WRONG, reply
     if not cases:
-        return WRONG, f"{name} is not {_short(found[0])}."
+        return WRONG, f"Your {name} is {_short(found[0])}, which is not right."
     i = passed.index(False)
     call = f"{name}({', '.join(map(_short, cases[i]))})"
     return WRONG, f"{call} should be {_short(wanted[i])}, and is {_short(found[i])}."
@@ -78,6 +78,8 @@ def explain(error: BaseException) -> str:
     frames = [frame for frame in frames if frame.filename != __file__]
     own = [frame for frame in frames if frame.filename == frames[0].filename]
     where = f"\nLine {own[-1].lineno}: {own[-1].line}" if own else ""
+    if isinstance(error, TypeError) and "^" in where:
+        where += "\nPython writes a power as x**2, since ^ means something else."
     return f"{type(error).__name__}: {error}{where}"
 
 

@@ -53,7 +53,7 @@ const actions = {
       throw error;
     }
     const [python, ...files] = await Promise.all([
-      loadPyodide({ indexURL: `${folder}/`, packages }),
+      loadPyodide({ indexURL: `${folder}/`, packages, env: { TQDM_DISABLE: "1" } }),
       ...archives.map(download),
     ]);
     pyodide = python;

@@ -90,6 +90,7 @@ DOUBLE = 'check("f", lambda y: 2 * y, [(abs, "Double it.")], cases=[(np.ones(2),
         ("def f():\n    return 2", WRONG, "takes 0 positional arguments"),
         ("x = 1\n1 / 0", WRONG, "ZeroDivisionError: division by zero\nLine 2: 1 / 0"),
         ("x = 1\ndef f(y)\n    return y", WRONG, "Line 2: def f(y)"),
+        ("def f(y):\n    return y^2", WRONG, "a power as x**2"),
         ("raise SystemExit", WRONG, "SystemExit"),
     ],
 )

@@ -7,12 +7,15 @@ import linecache
 from typing import Any
 
 import numpy as np
+from tqdm import tqdm
 
 import optk
 from optk.turns import RIGHT, WAITING, WRONG, explain, judge
 
 FILE = "your code"
 LONGEST = 4000  # characters of printed text
+
+tqdm.monitor_interval = 0  # or it warns that a browser has no threads
 
 
 def prepare(*modules: str) -> None:

@@ -48,7 +48,7 @@
 
   async function timed(code, check, say) {
     say("Checking…");
-    const late = new Error(`Your code was stopped after ${SECONDS} seconds. Look for a loop that never ends.`);
+    const late = new Error(`Your code was stopped after ${SECONDS} seconds. Look for a loop that never ends, or do the work on whole arrays.`);
     const timer = setTimeout(() => python.stop(late), 1000 * SECONDS);
     return python.call("attempt:attempt", [code, check]).finally(() => clearTimeout(timer));
   }
