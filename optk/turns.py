@@ -65,6 +65,8 @@ def judge(
     for mistake, reply in mistakes:
         if all(map(agrees, found, results(mistake))):
             return WRONG, reply
+    if hasattr(found[0], "variance"):
+        return WRONG, f"{name} gives a whole result. Take its .std or its .variance."
     if not cases:
         return WRONG, f"Your {name} is {_short(found[0])}, which is not right."
     i = passed.index(False)

@@ -106,7 +106,9 @@ def _by_level(axes: Axes, plan: Plan, variance: float) -> None:
     groups = np.array_split(order, round(order.size**0.5))
     centres = [mean_square(middle[group]) ** 0.5 for group in groups]
     axes.plot(centres, [mean_square(e[group]) ** 0.5 for group in groups], **DATA)
-    axes.set(title="By level" + ", with its law" * bool(law), xlabel="level")
+    axes.set(
+        title="By level" + ", with its law" * bool(law), xlabel="size of the level"
+    )
     if law is None:
         axes.axhline(variance**0.5, linewidth=1.2)
     else:

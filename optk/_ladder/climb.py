@@ -115,6 +115,14 @@ def _advice(findings: list[Finding]) -> dict[str, Any]:
 def _doubts(ladder: Ladder, taken: Candidate) -> Iterator[Alternative]:
     """Make the calls that the open findings name. Each builds on all the advice."""
     own, unsettled = taken.rung, [each for each in taken.findings if each.condition]
+    if own.options.chooses and _advice(unsettled).get("lag", 1) > LONGEST_LAG:
+        # So long a lag may be wrong where the rest of the advice is right.
+        unsettled = [
+            each._replace(advised=False, changes=BEST | (each.changes or {}))
+            if each.caution == "correlation"
+            else each
+            for each in unsettled
+        ]
     start = BEST | {"lag": own.options.lag} if own is not ladder.own else {}
     if advised := [each.condition for each in unsettled if each.advised]:
         start = start | _advice(unsettled)

@@ -79,7 +79,7 @@ def loud_spells(y: Floats, points: Flags, windows: Windows) -> Iterator[slice]:
             slide(z - z[0], _sequence(*pair), 1) for pair in ((1, 0), (3, 1), (8, 7))
         )
         # Noise gives sd / 3 for the steps' lower quartile, and sd for the other two.
-        quiet = min(4 * np.quantile(abs(steps), 0.25), median_sd(abs(high)))
+        quiet = np.minimum(4 * np.quantile(abs(steps), 0.25), median_sd(abs(high)))
         if 3 * quiet**2 > np.mean(rule**2):
             yield slice(start, stop)
 
