@@ -293,7 +293,9 @@ def test_a_courses_copy_and_the_sites_set_never_meet(reader, site, address, stud
     for tab in other, reader:
         wait_until_saved(tab)
 
+    visited = other.evaluate("history.length")
     rename(other, "ps1.ipynb")
+    other.wait_for_function(f"history.length > {visited}")  # the last step of a rename
     other.wait_for_url("**/notebooks/index.html?path=ps1-renamed.ipynb")
     other.reload()
     wait_for_cells(other)
