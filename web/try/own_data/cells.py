@@ -6,6 +6,7 @@ Each way is a function that respells a cell as NumPy reads it, or returns None.
 import math
 import re
 import unicodedata
+from calendar import month_name
 from collections.abc import Callable
 from datetime import datetime, timedelta
 from functools import partial
@@ -13,13 +14,9 @@ from typing import NamedTuple
 
 MISSING = {"", "-", "--", "---", "—", ".", "..", "?", "na", "n/a", "n.a.", "#n/a"}
 MISSING |= {"#nv", "nan", "-nan", "nat", "<na>", "null", "none", "missing", "\\n"}
-MONTHS = (
-    "january february march april may june july august september october november "
-    "december"
-)
 MONTH = {
-    name[:length]: str(number)
-    for number, name in enumerate(MONTHS.split(), 1)
+    name[:length].lower(): str(number)
+    for number, name in enumerate(month_name[1:], 1)
     for length in (3, 4, None)
 }
 NUMBER = {

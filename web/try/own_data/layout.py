@@ -95,8 +95,7 @@ class Layout:
                 options = [f"{quoted(one)}: {counts[one]:,} rows" for one in labels]
                 words = f"Series, by the labels in {quoted(column.name)}"
                 self.menus.append(Menu("label", words, [*options, "all rows"], chosen))
-                at = np.flatnonzero(
-                    np.isin(cells, labels[chosen : chosen + 1] or cells)
-                )
-                self._take(replace(self.table, rows=[self.table.rows[i] for i in at]))
+                kept = labels[chosen : chosen + 1] or counts
+                rows = [r for r in self.table.rows if r.cells[column.index] in kept]
+                self._take(replace(self.table, rows=rows))
                 return

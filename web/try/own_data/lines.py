@@ -95,13 +95,9 @@ def find_separator(lines: list[Line]) -> str:
                 continue
             if rival == "comma" and _has_comma_header(lines, len(theirs)):
                 return rival
-            raise Unreadable(
-                f"How should line {line.number}, {quoted(line.text)}, be read?",
-                {
-                    _as_cells(ours): {"separator": best},
-                    _as_cells(theirs): {"separator": rival},
-                },
-            )
+            question = f"How should line {line.number}, {quoted(line.text)}, be read?"
+            ways = {_as_cells(split(line, s)): {"separator": s} for s in (best, rival)}
+            raise Unreadable(question, ways)
     return max(votes, key=votes.__getitem__)
 
 

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import groupby
+
+import numpy as np
 
 from own_data import blocks, headers, labelled, lines
 from own_data.blocks import GAP, Block, Row, shape_of
@@ -87,11 +88,8 @@ def along(table: Table, columns: list[int], x: int | None = None) -> Table:
 def listed(numbers: Iterable[int]) -> str:
     """Name some lines, as in "lines 1–5, 9"."""
     numbers = sorted({*numbers})
-    runs = [
-        [number for _, number in run]
-        for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
-    ]
-    spans = [f"{run[0]}–{run[-1]}" if run[1:] else str(run[0]) for run in runs[:6]]
+    runs = np.split(np.array(numbers), np.flatnonzero(np.diff(numbers) > 1) + 1)
+    spans = [f"{run[0]}–{run[-1]}" if run.size > 1 else str(run[0]) for run in runs[:6]]
     more = f" and {sum(map(len, runs[6:])):,} more" if runs[6:] else ""
     return f"line{'s' * (len(numbers) > 1)} {', '.join(spans)}{more}"
 
