@@ -79,8 +79,13 @@ AT_ONCE = {
         "Pt (#)",
         "v (V)",
     ),
-    "a remark that is no header": (
+    "names after a word that introduces them": (
         "# smoothing on\n#\n# Columns: energy counts\n#\n" + lines("{x} {y}"),
+        "energy",
+        "counts",
+    ),
+    "a setting with a colon is no header": (
+        "Operator: Ann Lee\n" + lines("{x} {y}"),
         "column 1",
         "column 2",
     ),

@@ -64,6 +64,34 @@ def test_a_column_that_shares_the_noise_is_not_x(level, clock):
         assert std(reply) == TRUE and names(reply).get("x") != "other"
 
 
+@pytest.mark.parametrize("curve", [np.log, np.sqrt, np.square, lambda y: 1000 / y])
+def test_a_rising_first_column_that_is_worked_out_from_y_is_not_x(curve):
+    y = (20 + COUNT + NOISE).round(4)
+    reply = ask(table(other=curve(y), y=y))
+    assert std(reply) == TRUE and names(reply) == {"y": "y"}
+    assert reply["notices"][0].kind == "channel"
+
+
+@pytest.mark.parametrize("digits", [0, 4])
+def test_an_uneven_x_stays_though_y_rises_strictly_with_it(digits):
+    x = np.cumsum(2 + SHUFFLED).round(digits)
+    x = x if digits else x.astype(int)
+    reply = ask(table(x=x, y=x + x**2 / 500 + NOISE))
+    assert std(reply) == TRUE and names(reply) == {"x": "x", "y": "y"}
+
+
+def test_in_a_short_table_no_well_is_put_in_the_order_of_another():
+    wells = np.random.default_rng(0).normal(0, 0.1, (12, 20))
+    text = table(t=COUNT[:20], **{f"A{i}": well for i, well in enumerate(wells, 1)})
+    assert {names(ask(text, y=str(i)))["x"] for i in range(1, 13)} == {"t"}
+
+
+def test_a_column_named_y_is_measured_though_it_comes_first():
+    text = table(y=3 * SHUFFLED + NOISE, x=SHUFFLED)
+    reply = ask("Data: " + text.replace(",", " "))
+    assert std(reply) == TRUE and names(reply) == {"x": "x", "y": "y"}
+
+
 def test_a_column_refused_as_x_is_offered():
     x = 20 * MORE
     reply = ask(text := table(x=x, y=x + NOISE), y="1")

@@ -129,6 +129,42 @@ def test_reads_dates(pattern):
     assert (column(ask(rows(pattern, DAYS)), "x", "M8[s]") == DAYS).all()
 
 
+HOURS = np.datetime64("2019-06-17T05") + np.arange(40)
+
+
+def test_a_short_year_that_may_come_first_is_asked_about():
+    text = rows("{x:%y.%m.%d %H:%M},{y}", HOURS)
+    reply = ask(text)
+    assert "x" not in names(reply) and reply["notices"][0].kind == "unread"
+    *_, answer = choices(ask(text, x="0")).values()
+    assert (column(ask(text, **answer), "x", "M8[h]") == HOURS).all()
+
+
+def test_a_short_year_that_comes_last_needs_no_question():
+    reply = ask(rows("{x:%d.%m.%y %H:%M},{y}", HOURS))
+    assert (column(reply, "x", "M8[h]") == HOURS).all()
+
+
+def test_a_date_that_can_be_read_in_three_ways_has_three_buttons():
+    text = rows("11/03/{x:02};{y}", np.arange(1, 13), Y[:12])
+    answers = choices(ask(text, x="0")).values()
+    firsts = [column(ask(text, **answer), "x", "U10")[0] for answer in answers]
+    assert firsts == ["2001-03-11", "2001-11-03", "2011-03-01"]
+
+
+@pytest.mark.parametrize("pattern", ["{x:.4f}{y: .2f}", "{x:.4E}{y: .5E}"])
+def test_a_minus_sign_may_take_the_place_of_a_space(pattern):
+    reply = ask(rows(pattern, y=-Y))
+    assert column(reply, "x").tolist() == X.tolist()
+    assert column(reply, "y").tolist() == (-Y).tolist()
+
+
+@pytest.mark.parametrize("name", ["1990-1991", "20240101-007"])
+def test_a_hyphen_in_a_name_is_no_minus_sign(name):
+    reply = ask("id t v\n" + rows(name + " {x} {y}"))
+    assert names(reply) == {"x": "t", "y": "v"}
+
+
 MONTHLY = rows("01/{x:02}/2024;{y}", np.arange(1, 13), Y[:12])
 SQUARES = 1000 + np.arange(40) ** 2
 DIGITS = np.arange(40) ** 2 % 7

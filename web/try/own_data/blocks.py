@@ -76,9 +76,8 @@ def find(rows: list[Row]) -> list[Block]:
 
 def _is_heading(shape: str, usual: str) -> bool:
     """A heading has no values, or has words where the values should begin."""
-    return WORDS in shape and (
-        VALUE not in shape or shape[usual.index(VALUE) :].startswith(WORDS)
-    )
+    rest = shape[usual.index(VALUE) :]
+    return rest.startswith(WORDS) or (WORDS in shape and VALUE not in shape)
 
 
 def _is_like(shape: str, usual: str) -> bool:

@@ -14,11 +14,7 @@ from typing import NamedTuple
 
 MISSING = {"", "-", "--", "---", "—", ".", "..", "?", "na", "n/a", "n.a.", "#n/a"}
 MISSING |= {"#nv", "nan", "-nan", "nat", "<na>", "null", "none", "missing", "\\n"}
-MONTH = {
-    name[:length].lower(): str(number)
-    for number, name in enumerate(month_name[1:], 1)
-    for length in (3, 4, None)
-}
+MONTH = {month_name[i][:n].lower(): i for i in range(1, 13) for n in (3, 4, None)}
 NUMBER = {
     mark: re.compile(
         rf"""([-+]?) \ ? [$€£]? (?=\{mark}?\d)
@@ -104,6 +100,12 @@ def date(day_first: bool, cell: str) -> str | None:
     return moment.isoformat().removesuffix("T00:00:00")
 
 
+def year_first(cell: str) -> str | None:
+    """Read a date that starts with a year of two digits, as some loggers write it."""
+    short = re.match(r"\d\d([-/.])\d\d\1\d\d(?!\d)", cell)
+    return date(True, ("19" if cell >= "69" else "20") + cell) if short else None
+
+
 def _year_month_day(text: str, day_first: bool) -> tuple[int, int, int]:
     text = re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", text)
     parts = re.split(r"[-/.] ?|,? ", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
@@ -138,6 +140,7 @@ WAYS = {
     "comma": Way("number", "numbers with a decimal comma", partial(number, ",")),
     "day": Way("date", "dates with the day first", partial(date, True)),
     "month": Way("date", "dates with the month first", partial(date, False)),
+    "year": Way("date", "dates with the year first", year_first),
     "time": Way("time", "times, in seconds", seconds),
 }
 

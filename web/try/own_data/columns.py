@@ -102,6 +102,9 @@ def _readings(cells: list[str], ways: list[str]) -> Readings:
     counts = {name: sum(map(bool, map(WAYS[name].read, sample))) for name in ways}
     ways = [name for name in ways if 0 < 2 * counts[name] >= len(sample)]
     every = {name: [*map(WAYS[name].read, cells)] for name in ways}
+    # Any 21.04.08 could start with its year. That counts only if it spans fewer years.
+    if ways and min(ways, key=lambda w: len({v[:4] for v in every[w] if v})) != "year":
+        every.pop("year", None)
     fewest = min((texts.count(None) for texts in every.values()), default=0)
     return {name: v for name, v in every.items() if v.count(None) == fewest}
 
@@ -110,16 +113,16 @@ def _way(
     readings: Readings, cells: list[str], name: str, table: Table, settings: Settings
 ) -> tuple[str, Unreadable | None]:
     """Choose how to read a column, or guess and return the question to ask."""
-    first, *rest = readings or [""]
-    rival = next((way for way in rest if readings[way] != readings[first]), None)
-    question = f"{first} or {rival}"  # one answer serves for the whole table
-    if rival is None or question in settings:
-        return settings.get(question, first), None
-    at = next(i for i, text in enumerate(readings[first]) if text != readings[rival][i])
+    texts = [*readings.values()]
+    ways = [way for i, way in enumerate(readings) if texts[i] not in texts[:i]] or [""]
+    question = " or ".join(ways)  # one answer serves for the whole table
+    if len(ways) == 1 or question in settings:
+        return settings.get(question, ways[0]), None
+    at = next(i for i, text in enumerate(texts[0]) if text != readings[ways[1]][i])
     meanings = {
         f"{readings[way][at] or 'A fault'}: these are {WAYS[way].words}": way
-        for way in (first, rival)
+        for way in ways
     }
     where = f"in {quoted(name)} on line {table.rows[at].line}"
     buttons = {words: {question: way} for words, way in meanings.items()}
-    return first, Unreadable(f"What does {quoted(cells[at])} mean, {where}?", buttons)
+    return ways[0], Unreadable(f"What does {quoted(cells[at])} mean, {where}?", buttons)

@@ -8,6 +8,7 @@ from own_data.cells import is_value
 from own_data.dialogue import Unreadable
 
 MOST_ROWS = 3  # the names, and up to two rows of units
+INTRODUCTIONS = {"data:", "columns:", "fields:"}  # what may stand before the names
 
 
 def find(above: list[Row], block: Block, separator: str, text: str) -> list[Row]:
@@ -52,6 +53,8 @@ def _has_text(row: Row) -> bool:
 def _lined_up(row: Row, first: Row, separator: str, text: str) -> Row:
     """Put names over their cells, where a header has one too few or too many."""
     names = list(row.cells)
+    if len(names) > len(first.cells) and names[0].lower() in INTRODUCTIONS:
+        del names[0]
     if text.startswith('"') and len(names) == len(first.cells) - 1 > 0:
         names.insert(0, "")  # R writes no name over the names of its rows
     for i, cell in enumerate(first.cells if separator == "space" else []):

@@ -10,10 +10,11 @@ from own_data.dialogue import Unreadable, quoted
 
 MARKS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ","}
 COMMENT = re.compile(r""" *"?(#(?!N/A|NV\b|[A-Z/0]+[!?])|%|//|!)""")
-# Between spaces, a date keeps its time and a name keeps its (unit).
-WORD = re.compile(
-    rf'"[^"]*"|\d+[-/.]\d+[-/.]\d+ {CLOCK}\S*|[^ \t]+(?: [(\[][^)\]]*[)\]])?', re.I
-)
+# Between spaces, a date keeps its time and a name keeps its (unit). After a long number
+# a minus sign may take the place of the space, as it does in JCAMP-DX and Fortran.
+PACKED = r"-?(?=[\d.]{5})\d*(?:\.\d+)?(?:e[-+]?\d+)?(?=-(?!0\d)[\d.]+(?![^-e\s]))"
+DATED = rf"\d+[-/.]\d+[-/.]\d+ {CLOCK}\S*"
+WORD = re.compile(rf'"[^"]*"|{DATED}|{PACKED}|[^ \t]+(?: [(\[][^)\]]*[)\]])?', re.I)
 # A label, the arrow after Arduino's clock, or two sorts of separator in one line.
 LABELLED = re.compile(
     r'\b[^\W\d]\w*[)\]"]? ?[:=]\s*[-+]?\.?\d|\d -> |\d([|;\t])[-\d.]+(?!\1)[|;\t]-?\d'
@@ -44,17 +45,15 @@ def numbered(text: str) -> list[Line]:
 
 def split(line: Line, separator: str) -> list[str]:
     if separator == "space":
-        cells = [word[0].strip('"') for word in WORD.finditer(line.text)]
-    elif separator == "none":
-        cells = [line.text.strip().strip('"')]
-    else:
-        mark = MARKS[separator]
-        try:
-            cells = next(csv.reader([line.text], delimiter=mark, skipinitialspace=True))
-        except csv.Error:
-            fault = f"Line {line.number} has a cell too long to read"
-            raise Unreadable(f"{fault}. Check what separates the columns.") from None
-    return [tidy(cell) for cell in cells]
+        return [tidy(word[0].strip('"')) for word in WORD.finditer(line.text)]
+    if separator == "none":
+        return [tidy(line.text.strip().strip('"'))]
+    rows = csv.reader([line.text], delimiter=MARKS[separator], skipinitialspace=True)
+    try:
+        return [tidy(cell) for cell in next(rows)]
+    except csv.Error:
+        fault = f"Line {line.number} has a cell too long to read"
+        raise Unreadable(f"{fault}. Check what separates the columns.") from None
 
 
 def spread(count: int) -> slice:

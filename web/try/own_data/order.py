@@ -14,21 +14,24 @@ from own_data.dialogue import Notice
 from own_data.roles import STEADY, UNEVEN, goes_on, is_strict, moves
 
 FAR_LOWER = 0.7
+LUCK = 3.5  # over root n, how far luck may lower the logarithm of an estimate
 MOST_RIVALS = 12
 JUDGED = 2000  # rows on which orders are compared
 FLAT = 2.2  # kurtosis is 1.8 for values spread evenly, and 3 for normal noise
 
 
-def roughness(y: Floats, x: Column | None = None) -> Floats:
+def roughness(y: Floats, x: Column | None = None, k: int = 1) -> Floats:
     """Return the paper's estimate and its median form, or NaN if there is none.
 
-    Where x repeats, one random order stands in for the average over them all.
+    Polynomials of degree `k` are cancelled. Where x repeats, one random order stands
+    in for the average over them all.
     """
     rows = np.flatnonzero(~np.isnan(y + x.floats if x else y))[:JUDGED]
     rows = np.random.default_rng(0).permutation(rows) if x else rows
-    run = partial(optk.estimate, y[rows], x.floats[rows] if x else None, ties="keep")
+    at = x.floats[rows] if x else None
+    run = partial(optk.estimate, y[rows], at, r=k + 2, k=k, ties="keep", check=False)
     try:
-        return np.array([run(method=m, check=False).std for m in ("mean", "median")])
+        return np.array([run(method=method).std for method in ("mean", "median")])
     except ValueError:
         return np.full(2, np.nan)
 
@@ -41,15 +44,17 @@ def choose_x(y: Column, roles: dict[Column, str]) -> tuple[Column | None, list[N
     usable = [c for c in usable if np.isnan(c.floats[there]).mean() < 0.1]
     plain = _plain([c for c in usable if roles[c] and is_strict(c.floats)], y)
     rivals = [c for c in usable if c is not plain and _may_order(c, roles[c])]
-    mean, median = roughness(y.floats, plain)
-    exact = mean < _last_digit(y) < roughness(y.floats)[0] / 3
-    if plain and roles[plain] == UNEVEN and exact:
+    if plain and roles[plain] == UNEVEN and _is_worked_out(plain, y):
         return None, [Notice("channel", plain.name, {"x": str(plain.index)})]
+    mean, median = roughness(y.floats, plain)
+    # Among few rows, some other measurement will make neighbours alike by luck.
+    luck = min(FAR_LOWER, np.exp(-LUCK / np.sqrt(there.sum())))
     found = {x: roughness(y.floats, x) for x in rivals[:MOST_RIVALS]}
     notices = []
     for x in sorted(found, key=lambda x: found[x][0]):
+        needed = mean * (FAR_LOWER if roles[x] else luck)
         # An x that only gathers the spikes lowers the mean, but raises the median.
-        if found[x][0] < FAR_LOWER * mean and FAR_LOWER * found[x][1] <= median:
+        if found[x][0] < needed and FAR_LOWER * found[x][1] <= median:
             if roles[x] or not _shares_noise(x, y):
                 return x, [Notice("sorted", x.name, {"x": ""})]
             notices.append(Notice("channel", x.name, {"x": str(x.index)}))
@@ -68,9 +73,19 @@ def _plain(strict: list[Column], y: Column) -> Column | None:
     return next(iter(own[-1:] + strict), None)
 
 
-def _last_digit(y: Column) -> float:
-    """An x that leaves less noise than this is y itself, in other units."""
-    return 0.1 ** max(len((text or "").partition(".")[2]) for text in y.texts)
+def _is_worked_out(x: Column, y: Column) -> bool:
+    """Spot a smooth function of y: along it, nothing is left but rounding.
+
+    An x with under three decimals may be an exact setting, so it is allowed none.
+    """
+    slope = np.nanstd(y.floats) / np.nanstd(x.floats)
+    rounding = _last_digit(y) + slope * _last_digit(x) * (_last_digit(x) < 0.005)
+    left, whole = roughness(y.floats, x, k=3)[1], roughness(y.floats)[1]
+    return is_strict(y.floats) and bool(left < rounding < whole / 3)
+
+
+def _last_digit(column: Column) -> float:
+    return 0.1 ** max(len((text or "").partition(".")[2]) for text in column.texts)
 
 
 def _may_order(x: Column, role: str) -> bool:

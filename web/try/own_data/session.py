@@ -80,9 +80,10 @@ def _read(text: str, how: frozenset[tuple[str, str]]) -> Layout:
 
 
 def _put_forward(layout: Layout) -> list[Column]:
-    """Return the measurements, less any that is the x of a later one."""
+    """Return the measurements, less any that is the x of a later one, or of "y"."""
     measured = [*layout.measured]
-    for y in measured[::-1] if len(measured) <= MOST_CARDS else []:
+    ranked = sorted(measured, key=lambda column: (column.stem != "y", -column.index))
+    for y in ranked if len(measured) <= MOST_CARDS else []:
         if y in measured and (x := layout.x_for(y)[0]) in measured:
             measured.remove(x)
     return measured
