@@ -15,7 +15,7 @@ from optk._arrays.values import offers, real_array, unwrap
 from optk._differences.windows import Windows, gap_between, mean_square
 from optk._drawing.look import COLOURS, DATA
 from optk._estimator import analyse, estimate
-from optk._ladder.evidence import LAGS
+from optk._ladder.leaks import LAGS
 from optk._law.level import level_of
 from optk._local_noise import running
 from optk._plans import Plan

@@ -14,7 +14,7 @@ from optk._cautions.findings import (
     of_replicates,
 )
 from optk._differences.opinion import PLAIN, apart
-from optk._ladder import evidence
+from optk._ladder import leaks, outliers
 from optk._ladder.rungs import BEST, Ladder, Rung
 from optk._ladder.screen import changes_along_x
 from optk._reading.options import FEWEST_TO_CHOOSE
@@ -66,12 +66,12 @@ def _step_up(ladder: Ladder, paper: Candidate) -> Candidate:
     rung = ladder.rung(BEST | {"lag": lag} if 1 < lag <= LONGEST_LAG else BEST)
     best = Candidate(rung, list(_findings(ladder, rung)))
     if "correlation" in best.open:  # so the top rung may be far too low
-        lagged = ladder.at(evidence.DEGREES[-1], max(lag, 2))
+        lagged = ladder.at(leaks.DEGREES[-1], max(lag, 2))
         if lagged.variance > paper.rung.variance:
             return paper
     if (taken := choose(paper, best)) is best or "outliers" not in paper.open:
         return taken
-    return best if evidence.are_isolated(ladder, rung) else paper
+    return best if outliers.are_isolated(ladder, rung) else paper
 
 
 def choose(paper: Candidate, best: Candidate) -> Candidate:
@@ -85,7 +85,7 @@ def choose(paper: Candidate, best: Candidate) -> Candidate:
         or (paper.open == {"curve"} and not best.open and best.rung.windows > ENOUGH)
     )
     # No tails are so heavy that what only just stands out makes up a tenfold sd.
-    tails = evidence.MEAN if ratio > TENFOLD else {}
+    tails = outliers.MEAN if ratio > TENFOLD else {}
     doubts = (
         each for each in best.findings if each.condition and each.changes != tails
     )
@@ -96,9 +96,9 @@ def choose(paper: Candidate, best: Candidate) -> Candidate:
 def _findings(ladder: Ladder, rung: Rung) -> Iterator[Finding]:
     options, plan, variance, _, _ = rung
     plan = plan._replace(part=ladder.part)
-    yield from (found := list(evidence.of_trimming(ladder, rung)))
+    yield from (found := list(outliers.of_trimming(ladder, rung)))
     if options.lag == ladder.own.options.lag:  # any other was chosen for being level
-        yield from evidence.of_leaks(ladder, rung, damaged=bool(found))
+        yield from leaks.of_leaks(ladder, rung, damaged=bool(found))
     clean = plan if options.method == "robust" else ladder.base
     if changes_along_x(clean.windows.differences(clean.kept)):
         yield Finding("changing noise")

@@ -1,7 +1,7 @@
 """Pick out the series that are in doubt, in a few passes over many at once.
 
-Each test is a quick form of one in `evidence` or `_cautions`. It may raise a doubt that
-the ladder then lays to rest, and it treats a series alike in any company.
+Each test is a quick form of one in `outliers`, `leaks` or `_cautions`. It may raise a
+doubt that the ladder then lays to rest, and it treats a series alike in any company.
 """
 
 from dataclasses import replace

@@ -12,7 +12,7 @@ from optk._differences.opinion import MATTERS, apart
 from optk._differences.series import PIECE, PIECES
 from optk._differences.windows import CACHE
 from optk._ladder.climb import Verdict, climb
-from optk._ladder.evidence import STAND_OUT, WILD
+from optk._ladder.outliers import STAND_OUT, WILD
 from optk._ladder.rungs import BEST, Ladder, Rung
 from optk._ladder.screen import screen
 from optk._plans import Plan, plans_for

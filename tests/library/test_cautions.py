@@ -108,7 +108,7 @@ def test_a_right_answer_gets_at_most_a_caution(y, options, cautions):
     assert (found.cautions, caught) == (cautions, [])
 
 
-@pytest.mark.parametrize("n, sets", [(30, 700), (100, 400), (1000, 200), (10**6, 2)])
+@pytest.mark.parametrize("n, sets", [(30, 2000), (100, 400), (1000, 200), (10**6, 2)])
 def test_clean_data_seldom_warn(n, sets):
     rng, g = np.random.default_rng(n), np.sin(3 * np.arange(n) / n)
     for draw in rng.normal, rng.uniform, lambda size: rng.standard_t(10, size):

@@ -21,6 +21,7 @@ def counted(mean):
 PLAIN = {
     "steel": (optk.datasets.steel().y, optk.datasets.steel().y.mean() ** 0.5),
     "one spike": (NOISE[:300] + 20 * (T[:300] == 100), 1),
+    "spikes of all sizes": (NOISE + (T % 60 == 9) * (5 + T / 50), 1),
     "a step": (NOISE + 50 * (T > 200), 1),
     "a fast wave": (NOISE + 30 * np.sin(T / 2), 1),
     "a faint fast wave": (NOISE + 10 * np.sin(T / 2), 1),
@@ -73,6 +74,7 @@ U = np.arange(300) / 300
 UNSETTLED = {
     "heavy tails": lambda rng: rng.standard_t(3, 300),
     "lognormal": lambda rng: rng.lognormal(0, 0.7, 300),
+    "very skewed": lambda rng: rng.gamma(0.3, size=300),
     "a loud end": lambda rng: rng.normal(0, np.where(U > 0.92, 10, 1)),
     "a loud start": lambda rng: rng.normal(0, 1 + 15 * np.exp(-20 * U)),
     "a burst": lambda rng: rng.normal(0, np.where(abs(U - 0.4) < 0.03, 15, 1)),
@@ -84,6 +86,12 @@ def test_loud_noise_seldom_loses_the_papers_number(name):
     y = np.array([UNSETTLED[name](np.random.default_rng(seed)) for seed in range(20)])
     ratios = ask(y)[0].std / optk.estimate(y, check=False).std
     assert np.mean(ratios > 0.8) >= 0.85
+
+
+def test_heavy_tails_on_no_curve_are_not_taken_for_a_leak():
+    y = np.random.default_rng(4).laplace(size=(60, 500))
+    found = ask(y)[0]
+    assert "curve" not in found.cautions and np.all(found.method == "mean")
 
 
 def test_a_long_lag_is_offered_and_not_taken():

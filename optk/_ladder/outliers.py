@@ -1,29 +1,14 @@
-"""Second opinions on one series: estimates that must agree if the model holds.
+"""Second opinions from trimming: padding, outliers, and noise that is merely loud."""
 
-====================================  ===============
-Second opinion                        If it differs
-====================================  ===============
-leave out the straight runs           flat
-set aside what stands out             outliers
-twice and three times the lag         correlation
-a higher degree                       curve
-====================================  ===============
-
-Each row builds on those above it. Where two estimates differ, the finding says what
-the second presumes, and which options give it. Nothing here decides which is right.
-"""
-
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
-from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from optk._arguments import Floats
 from optk._cautions.findings import PAPER, Finding
-from optk._cautions.replicates import are_loud, pure_error
+from optk._cautions.replicates import are_loud
 from optk._differences.opinion import (
     MATTERS,
     PLAIN,
@@ -34,22 +19,23 @@ from optk._differences.opinion import (
     significant,
 )
 from optk._differences.pooling import median_sd
-from optk._differences.series import PIECE, PIECES
+from optk._differences.series import PIECE
 from optk._differences.windows import mean_square
+from optk._ladder.leaks import DEGREES
 from optk._ladder.rungs import Ladder, Rung
-from optk._ladder.screen import fit_leaks
 from optk._plans import Plan
-from optk._robust.straight import DUST, runs_of, without_padding
+from optk._robust.straight import runs_of, without_padding
 from optk._robust.trimming import CUT, FEWEST, outlying
 
-#: The degrees to try. Each step cuts the leak from a wave of six points 14-fold.
-DEGREES = (3, 7, 11)
 #: Sds beyond which a window is far out: twice as far as is needed to be set aside.
 FAR = 2 * CUT
 #: Sds that no loud spell of noise is taken to reach.
 WILD = 40
 #: The most points that the rule of thumb sets aside around a jump or a short spike.
 ISOLATED = 9
+#: The sds at which a tail begins; the tail index of Student's t(3), the heaviest noise
+#: that is allowed for; and the standard errors by which a tail must be heavier still.
+TAIL, HEAVIEST, CLEARLY = 3, 3, 2.5
 #: The fewest points in which loud noise can be told from a spike or a peak.
 SPELL = 13
 #: A ratio of variances that trimming seldom brings about in clean noise, however short.
@@ -57,9 +43,6 @@ MARKED = 2.5
 #: Trimming that leaves under this share of the windows has met no isolated outliers.
 #: Nor can its result be trusted if it leaves under this number.
 LEFT, LEAST = 0.2, 17
-#: The lags that may be named, and the points needed for each step of one. With fewer,
-#: the estimate could look level by chance.
-LAGS, POINTS_A_LAG = (2, 3, 4, 6, 8, 12, 16), 40
 ROBUST, MEAN = {"method": "robust"}, {"method": "mean"}
 STAND_OUT = "the spikes, jumps or sharp peaks that stand out are not noise"
 
@@ -123,12 +106,32 @@ def _leaves_little(plain: Opinion, trimmed: Opinion) -> bool:
 
 def _only_just(plan: Plan) -> bool:
     """Say whether the estimate rises when only what is far out is set aside."""
-    if plan.law and plan.law.counts:  # whose tails are known to be light
+    light = plan.law and plan.law.counts  # the tails of counts are known
+    if light or _beyond_any_tail(plan):
         return False
     k = min(max(DEGREES[0], plan.windows.k), 29)  # so that little of the curve leaks
     windows = plan.windows.with_sequence(k + 1, k)
     strict = np.fmax(plan.windows.variance(plan.kept), windows.variance(plan.kept))
     return bool(windows.variance(plan.lenient(windows, FAR)) > MATTERS**2 * strict)
+
+
+def _beyond_any_tail(plan: Plan) -> bool:
+    """Say whether normal noise is left, and the lone points beyond it are too far out.
+
+    If the share beyond z falls as z ** -index, Hill's estimate of 1 / index is the mean
+    of log(z / TAIL) in the tail. Noise that has a variance has an index of over 2.
+    """
+    rule = plan.windows.with_sequence(3, 1)
+    core = opinion(plan.kept, rule)
+    sizes = np.nan_to_num(abs(rule.differences(plan.unpadded())))
+    z = sizes / (TAIL * core.variance**0.5)
+    starts, stops = runs_of(rule.points_of(z > 1)[0])
+    lone = starts.size and np.median(stops - starts) <= 2 * rule.r + 1
+    if not (lone and core.efficiency > 1 / MATTERS):
+        return False
+    ratio = HEAVIEST * np.log(np.maximum.reduceat(z[0], starts)).mean()
+    deviance = 2 * starts.size * (ratio - 1 - np.log(ratio))
+    return bool(ratio > 2 and deviance > CLEARLY**2)
 
 
 def _may_be_loud(plan: Plan, y: Floats) -> bool:
@@ -156,89 +159,14 @@ def _may_be_loud(plan: Plan, y: Floats) -> bool:
 
 
 def are_isolated(ladder: Ladder, best: Rung) -> bool:
-    """Say whether a few short spikes or jumps, all far out, account for the excess."""
+    """Say whether short spikes or jumps, too far out to be noise, make the excess."""
     windows = ladder.base.windows.with_sequence(3, 1)
     y = ladder.base.lenient(windows, 1.4 * FAR)
     starts, stops = runs_of(np.isnan(y[0]) & ~np.isnan(ladder.base.unpadded()[0]))
     short = starts.size and np.median(stops - starts) <= ISOLATED
     left = best.plan.windows.variance(y)
-    allowed = max(MATTERS**2 * best.variance, ladder.own.variance / PLAIN**2)
-    explained = short and not left > allowed
+    own = ladder.own.variance
+    near = min(MATTERS**2 * best.variance, (own + best.variance) / 2)
+    explained = short and not left > max(near, own / PLAIN**2)
+    explained = explained or _beyond_any_tail(best.plan)
     return bool(explained and not _may_be_loud(best.plan, best.plan.unpadded()))
-
-
-def of_leaks(ladder: Ladder, rung: Rung, damaged: bool) -> Iterator[Finding]:
-    """Lengthen the lag, and raise the degree; if `damaged`, on trimmed data."""
-    options, length = rung.options, ladder.part.y.size
-    trim = damaged and options.method != "robust"
-    plan = ladder.sample if trim else rung.plan.shortened(PIECES)
-    windows = plan.part.laid(rung.plan.windows)
-    own, lag = opinion(plan.kept, windows), options.lag
-    if length < FEWEST * lag or _is_exact(own):
-        return
-    lowest = _without_leak(ladder, own, own.variance, lag)
-    at = partial(_without_leak, ladder, own, lowest.variance)
-    if lag > 1 and differ(at(1), lowest):
-        yield Finding("correlation")
-    moves = differ(lowest, at(2 * lag))
-    # A moving average can look level at twice the lag, and not at three times.
-    if (moves or differ(lowest, at(3 * lag))) and (h := _level_lag(at, lag, length)):
-        condition = f"the noise is correlated between points under {h} apart"
-        auto = {"r": "auto", "k": None} if options.d is None else {}
-        yield Finding("correlation", condition, auto | {"lag": h}, True)
-        return  # correlation also explains an estimate that falls with k
-    if moves:
-        condition = "the finest detail is correlated noise, though no lag is level"
-        # Quote a lag that shows how far the estimate goes on rising.
-        far = MATTERS**4 * own.variance
-        h = lag * next((h for h in (2, 4, 8) if at(h * lag).variance > far), 2)
-        changes = _ordinary(at(h).windows.k) | {"lag": h}
-        yield Finding("correlation", condition, changes)
-    lower = own.variance > MATTERS**2 * lowest.variance
-    # Replicates that scatter as widely as the estimate leave no room for a leak.
-    lower = lower and not MATTERS**2 * pure_error(own.y, windows)[0] > own.variance
-    short = own.y.size <= PIECE
-    if lower and (significant(lowest, own) or short and fit_leaks(plan.part, windows)):
-        condition = (
-            "the curve leaks into the differences, and the noise is not smoothed"
-        )
-        changes = _ordinary(k := lowest.windows.k)
-        if k == DEGREES[0] and options.weights is not None:
-            changes |= {"r": "auto", "k": None}
-        # An estimate that is still falling at the highest degree has shown no floor.
-        yield Finding("curve", condition, changes, k < DEGREES[-1])
-
-
-def _is_exact(own: Opinion) -> bool:
-    """Say whether only the arithmetic's own errors are left."""
-    size = abs(own.y[0]) / (1 if own.windows.sigma is None else own.windows.sigma)
-    return not own.variance > (DUST * np.fmax.reduce(size)) ** 2
-
-
-def _without_leak(ladder: Ladder, own: Opinion, floor: float, lag: int) -> Opinion:
-    """Estimate at this lag, raising the degree as long as that lowers the estimate.
-
-    There is no need to go on once the variance is near a `floor` that is known.
-    """
-    first, *higher = sorted({max(k, min(own.windows.k, 29)) for k in DEGREES})
-    found = ladder.at(first, lag)
-    for k in higher:
-        if not (apart(found.variance, floor) and significant(ladder.at(k, lag), found)):
-            break
-        found = ladder.at(k, lag)
-    return found
-
-
-def _level_lag(at: Callable[[int], Opinion], lag: int, length: int) -> int | None:
-    """Return the first lag h at which the estimate is level from h to 3h."""
-    for h in (step * lag for step in LAGS if POINTS_A_LAG * step * lag <= length):
-        level = np.array([at(times * h).variance for times in (1, 2, 3)])
-        # A long series can show a smaller rise, of a tenth in the sd.
-        rising = level[2] > 1.1**2 * level[0] and significant(at(h), at(3 * h))
-        if level.max() < MATTERS**2 * level.min() and not rising:
-            return h
-    return None
-
-
-def _ordinary(k: int) -> dict[str, Any]:
-    return {"r": k + 1, "k": k, "d": None}
