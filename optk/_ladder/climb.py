@@ -77,8 +77,10 @@ def _step_up(ladder: Ladder, paper: Candidate) -> Candidate:
 def choose(paper: Candidate, best: Candidate) -> Candidate:
     """Keep the paper's estimator unless the evidence against it is plain."""
     ratio = paper.rung.variance / best.rung.variance
+    # An estimate that only goes on falling with the degree may be cancelling noise.
+    no_floor = paper.open == best.open == {"curve"}
     plain = (
-        ratio > PLAIN
+        ratio > PLAIN ** (1 + no_floor)
         or (best.rung.plan.law and ratio > 1 and not best.open)
         or best.rung.options.lag > 1
         or "flat" in paper.open

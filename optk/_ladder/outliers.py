@@ -121,7 +121,7 @@ def _beyond_any_tail(plan: Plan) -> bool:
     If the share beyond z falls as z ** -index, Hill's estimate of 1 / index is the mean
     of log(z / TAIL) in the tail. Noise that has a variance has an index of over 2.
     """
-    rule = plan.windows.with_sequence(3, 1)
+    rule = replace(plan.windows, lag=1).with_sequence(3, 1)
     core = opinion(plan.kept, rule)
     sizes = np.nan_to_num(abs(rule.differences(plan.unpadded())))
     z = sizes / (TAIL * core.variance**0.5)

@@ -88,10 +88,32 @@ def test_loud_noise_seldom_loses_the_papers_number(name):
     assert np.mean(ratios > 0.8) >= 0.85
 
 
+@pytest.mark.parametrize("lag", [1, 2, 4])
+def test_spikes_of_all_sizes_leave_no_doubt_at_any_lag(lag):
+    y = NOISE + (T % 60 == 19) * (5 + T / 50)  # the last point is one
+    assert optk.estimate(y, method="robust", lag=lag).std == pytest.approx(1, rel=0.1)
+
+
 def test_heavy_tails_on_no_curve_are_not_taken_for_a_leak():
     y = np.random.default_rng(4).laplace(size=(60, 500))
     found = ask(y)[0]
     assert "curve" not in found.cautions and np.all(found.method == "mean")
+
+
+#: Pairs of y and x: J. Norris's calibration of ozone monitors, from NIST's Statistical
+#: Reference Datasets, which certify a residual sd of 0.8848 about a straight line.
+NORRIS = """
+0.1 0.2 338.8 337.4 118.1 118.2 888 884.6 9.2 10.1 228.1 226.5 668.5 666.3 998.5 996.3
+449.1 448.6 778.9 777 559.2 558.2 0.3 0.4 0.1 0.6 778.1 775.5 668.8 666.9 339.3 338
+448.9 447.5 10.8 11.6 557.7 556 228.3 228.1 998 995.8 888.8 887.6 119.6 120.2 0.3 0.3
+0.6 0.3 557.6 556.8 339.3 339.1 888 887.2 998.5 999 778.9 779 10.2 11.1 117.6 118.3
+228.9 229.2 668.4 669.1 449.2 448.9 0.2 0.5
+"""
+
+
+def test_an_estimate_that_finds_no_floor_is_offered_and_not_taken():
+    found, text = ask(*np.array(NORRIS.split(), float).reshape(-1, 2).T)
+    assert found.std == pytest.approx(0.8848, rel=0.05) and "leaks" in text
 
 
 def test_a_long_lag_is_offered_and_not_taken():
