@@ -47,13 +47,17 @@ export function watchPython(context, commands, logs, packages, tell) {
     say(reply.content.status === "ok" ? "" : BROKEN, again);
   });
 
-  // An error that comes before the kernel has its notebook is logged under no path.
-  for (const log of ["", context.path].map((path) => logs.getLogger(path))) {
-    log.contentChanged.connect(() => {
-      const last = log.length && log.outputAreaModel.get(log.length - 1);
-      if (starting && last.level === "critical") say(BROKEN, again);
-    });
+  // An error is logged under the session's path, which is at first empty and then a
+  // random name. The page has one kernel, so watch every log.
+  function onLogged(log) {
+    const last = log.length && log.outputAreaModel.get(log.length - 1);
+    if (starting && last.level === "critical") say(BROKEN, again);
   }
+  function watchLogs() {
+    for (const log of logs.getLoggers()) log.contentChanged.connect(onLogged);
+  }
+  logs.registryChanged.connect(watchLogs);
+  watchLogs();
   addEventListener("offline", () => starting && say(SLOW, again));
 
   commands.commandExecuted.connect((_, { id }) => {
