@@ -15,6 +15,8 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
+from tests import browsers
+
 ROOT = Path(__file__).parents[2]
 
 
@@ -87,21 +89,26 @@ def test_a_chapter_reads_cleanly_and_its_slider_is_live(page, tmp_path):
         expect(folds).to_have_count(solutions)
 
 
-@pytest.mark.parametrize("home", ["home", "elsewhere"], ids=["trusted", "untrusted"])
-def test_an_explorer_outlives_its_kernel(page, tmp_path, home):
-    mine = tmp_path / "mine.ipynb"
+@pytest.fixture(scope="module")
+def saved(browser, tmp_path_factory):
+    """A folder with a chapter that was run and saved under the home named "home"."""
+    mine = tmp_path_factory.mktemp("saved") / "mine.ipynb"
     shutil.copy(ROOT / "chapters" / "00-start.ipynb", mine)
-    with lab(tmp_path, "home") as url:
-        open_notebook(page, url)
+    with lab(mine.parent, "home") as url, browsers.window(browser) as window:
+        open_notebook(page := browsers.tab(window), url)
         choose(page, "Run", "runmenu:run-all")
         page.locator(".jupyter-widgets .optk-readout").first.wait_for()
         expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0)
         choose(page, "File", "docmanager:save")
         page.get_by_text("Saving completed").wait_for()
-        page.goto("about:blank")
+    assert not page.faults
     assert "widget-view" in str(nbformat.read(mine, 4).cells)
+    return mine.parent
 
-    with lab(tmp_path, home) as url:
+
+@pytest.mark.parametrize("home", ["home", "elsewhere"], ids=["trusted", "untrusted"])
+def test_an_explorer_outlives_its_kernel(page, saved, home):
+    with lab(saved, home) as url:
         open_notebook(page, url)
         if home == "home":
             page.get_by_text("model not found").first.wait_for(state="attached")
