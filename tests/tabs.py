@@ -22,7 +22,8 @@ def lent(page):
     """Lend the tab as new, and fail on any error in a script or a request."""
 
     def failed(request):
-        page.faults.append(request.url)
+        if request.failure != "net::ERR_ABORTED":  # cancelled, as by following a link
+            page.faults.append(f"{request.failure}: {request.url}")
 
     page.goto("about:blank")
     page.set_viewport_size(DESKTOP)
@@ -31,7 +32,7 @@ def lent(page):
     page.on("requestfailed", failed)
     yield page
     page.remove_listener("requestfailed", failed)
-    assert not page.faults
+    assert not page.faults, page.faults
 
 
 def visit(page, url):
