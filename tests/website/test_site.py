@@ -320,10 +320,7 @@ def serious_findings(page, exclude="#nothing", only=None):
     names = {"label-content-name-mismatch": {"enabled": True}}
     options = {"preload": False, "resultTypes": ["violations"]}
     options |= {"runOnly": only} if only else {"rules": names}
-    if not page.evaluate("'axe' in window"):
-        page.evaluate(Axe().axe_script)
-    run = "arguments_ => axe.run(...arguments_).then(results => results.violations)"
-    found = page.evaluate(run, [context, options])
+    found = Axe().run(page, context=context, options=options).response["violations"]
     return [
         (one["id"], one["nodes"][0]["html"][:200], one["nodes"][0]["failureSummary"])
         for one in found
